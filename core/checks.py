@@ -1,0 +1,116 @@
+"""Turn arguments into clean arrays, or say what is wrong with them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+# The squares of accepted values must still be finite.
+_LARGEST = 1e150
+
+
+class InputError(ValueError):
+    """Bad input. The message names the argument and the cause."""
+
+
+def numbers(name: str, value: ArrayLike) -> Array:
+    """`value` as a non-empty array of finite real numbers."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufO" or np.ma.is_masked(value):
+            raise TypeError
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold real numbers only, in rows of equal length") from None
+    if array.size == 0:
+        raise InputError(f"{name} is empty")
+    if not (array.min() >= -_LARGEST and array.max() <= _LARGEST):
+        where = tuple(int(i) for i in np.argwhere(~(np.abs(array) <= _LARGEST))[0])
+        found = "NaN" if np.isnan(array[where]) else f"{array[where]:g}"
+        place = f" at index {list(where)}" if where else ""
+        raise InputError(f"{name} must be finite and within ±1e150, but holds {found}{place}")
+    return array
+
+
+def vector(name: str, value: ArrayLike, size: int, each: str) -> Array:
+    """A vector with one entry for `each` of `size` things. A column or a row will do."""
+    array = numbers(name, value)
+    if array.size != size or np.squeeze(array).ndim > 1:
+        raise InputError(
+            f"{name} must have one entry per {each} ({size}), but has shape {array.shape}"
+        )
+    return array.reshape(size)
+
+
+def matrix(name: str, value: ArrayLike) -> Array:
+    """A matrix; a flat list is one row."""
+    array = numbers(name, value)
+    if array.ndim > 2:
+        raise InputError(f"{name} must be a matrix, but has shape {array.shape}")
+    return np.atleast_2d(array)
+
+
+def sample_rows(name: str, value: ArrayLike) -> Array:
+    """A matrix with one row per sample; a flat list is one column."""
+    array = numbers(name, value)
+    return array[:, None] if array.ndim == 1 else matrix(name, array)
+
+
+def positive(name: str, value: Any) -> float:
+    array = numbers(name, value)
+    if array.size != 1:
+        raise InputError(f"{name} must be one number, but has shape {array.shape}")
+    return float(positives(name, array, 1, "problem")[0])
+
+
+def positives(name: str, value: ArrayLike, size: int, each: str) -> Array:
+    """Positive numbers, given as one for all or as one for `each` thing."""
+    array = numbers(name, value)
+    if array.min() <= 0:
+        raise InputError(f"{name} must be positive, but holds {array.min():g}")
+    if array.min() < 1 / _LARGEST:
+        raise InputError(f"{name} must be at least 1e-150, but holds {array.min():g}")
+    return np.full(size, array.item()) if array.size == 1 else vector(name, array, size, each)
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, but is {value!r}")
+    return int(value)
+
+
+def covariance(name: str, value: ArrayLike | None, size: int, each: str) -> Array:
+    """A symmetric positive definite matrix, given in full, as variances or as one variance."""
+    array = numbers(name, 1.0 if value is None else value)
+    if array.ndim < 2:
+        return np.diag(positives(name, array, size, each))
+    if array.shape != (size, size):
+        raise InputError(
+            f"{name} must be {size} × {size}, one row per {each}, but has shape {array.shape}"
+        )
+    if np.diag(array).min() <= 0:
+        raise InputError(
+            f"{name} is not positive definite: its diagonal holds {np.diag(array).min():g}"
+        )
+    # Judged as correlations, so that units play no part.
+    deviations = np.sqrt(np.diag(array))
+    correlation = array / deviations / deviations[:, None]
+    if np.abs(correlation - correlation.T).max() > 1e-8:
+        raise InputError(f"{name} is not symmetric")
+    if np.linalg.eigvalsh(correlation)[0] <= 4 * size * np.finfo(float).eps:
+        raise InputError(f"{name} is not positive definite: some direction has no variance")
+    return (array + array.T) / 2
+
+
+def shares(name: str, value: ArrayLike | None, size: int) -> Array:
+    """Sample weights scaled to sum to 1; equal when none are given."""
+    if value is None:
+        return np.full(size, 1 / size)
+    weights = vector(name, value, size, "sample")
+    if weights.min() < 0:
+        raise InputError(f"{name} must not be negative, but holds {weights.min():g}")
+    if weights.max() == 0:
+        raise InputError(f"{name} are all zero")
+    return weights / weights.sum()

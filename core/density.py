@@ -1,0 +1,211 @@
+"""Sample-based problems: update an initial density by the ratio of observed to predicted."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, special
+
+from core import checks
+from core.checks import Array, InputError
+from core.distributions import Curve, log_density, moments, smooth
+from core.kde import KDE
+from core.verdict import Evidence, Verdict, judge
+
+Bounds = tuple[float, float]
+
+
+class DensityProblem:
+    """π_update(λ) = π_init(λ) · r(λ), with r = π_obs(Q(λ)) / π_pred(Q(λ)), on given samples.
+
+    `samples` (samples × parameters) are draws from the initial density, or stand for it through
+    their `weights`. `qoi` (samples × outputs) holds Q at each. The initial density is uniform and
+    the observed one N(0, I) unless given; the predicted one is a kernel estimate unless given.
+    Each may be a SciPy distribution, a list of them (one per column), a function of the points,
+    or its values at the samples.
+
+    >>> samples = np.linspace(0, 1, 501)
+    >>> problem = DensityProblem(samples, qoi=(samples - 0.3) / 0.05)
+    >>> problem.mud_point, round(problem.expected_ratio, 2), problem.verdict.kind
+    (array([0.3]), 1.0, 'fine')
+    """
+
+    def __init__(
+        self,
+        samples: ArrayLike,
+        qoi: ArrayLike,
+        *,
+        initial: Any = None,
+        observed: Any = None,
+        predicted: Any = None,
+        weights: ArrayLike | None = None,
+    ) -> None:
+        self.samples = checks.sample_rows("samples", samples)
+        self.qoi = checks.sample_rows("qoi", qoi)
+        count = len(self.samples)
+        if len(self.qoi) != count:
+            raise InputError(f"qoi must have one row per sample ({count}), not {len(self.qoi)}")
+        self.weights = checks.shares("weights", weights, count)
+        if self.weights.max() > 1 - 1e-12:
+            cause = "samples has only one row" if count == 1 else "weights are all on one sample"
+            raise InputError(f"{cause}, so no density can be estimated")
+        self._observed = observed
+
+        outputs = self.qoi
+        if observed is None and predicted is None:
+            outputs = _varying_part(self.qoi, self.weights)
+        if observed is None:
+            self._log_observed = -(np.einsum("ij,ij->i", outputs, outputs) / 2)
+            self._log_observed -= outputs.shape[1] * np.log(2 * np.pi) / 2
+        else:
+            self._log_observed = log_density("observed", observed, outputs)
+        self.log_ratio = self._log_observed - self._log_predicted(predicted, outputs)
+
+        with np.errstate(divide="ignore"):
+            self._log_weights = np.log(self.weights)
+        self._log_initial = np.where(self.weights > 0, 0, -np.inf)
+        if initial is not None:
+            self._log_initial += log_density("initial", initial, self.samples)
+        if np.isneginf(self._log_initial).all():
+            raise InputError("initial is zero at every sample")
+        if np.isneginf(self._log_initial + self.log_ratio).all():
+            raise InputError(
+                "observed is zero at every sample: the data are out of the model's reach"
+            )
+
+    def _log_predicted(self, predicted: Any, outputs: Array) -> Array:
+        if predicted is None:
+            try:
+                return KDE(outputs, self.weights).logpdf()
+            except InputError as error:
+                raise InputError(f"qoi: {error}") from None
+        logs = log_density("predicted", predicted, outputs)
+        if np.isneginf(logs).any():
+            raise InputError("predicted is zero at one of its own samples")
+        return logs
+
+    # The update
+
+    @cached_property
+    def ratio(self) -> Array:
+        """r at each sample. It may underflow to zero, where `log_ratio` does not."""
+        return np.exp(self.log_ratio)
+
+    @cached_property
+    def updated_weights(self) -> Array:
+        """Each sample's share of the updated density."""
+        return special.softmax(self._log_weights + self.log_ratio)
+
+    @cached_property
+    def mud_index(self) -> int:
+        return int(np.argmax(self._log_initial + self.log_ratio))
+
+    @property
+    def mud_point(self) -> Array:
+        """The sample at which the updated density is greatest."""
+        return self.samples[self.mud_index].copy()
+
+    def draw_updated(self, count: int, seed: int | np.random.Generator | None = None) -> Array:
+        """Draws from the updated density, by resampling with replacement."""
+        rng = np.random.default_rng(seed)
+        return rng.choice(self.samples, checks.whole("count", count), p=self.updated_weights)
+
+    # Bayes on the same samples: the initial density as prior, the observed one as likelihood
+
+    @cached_property
+    def posterior_weights(self) -> Array:
+        return special.softmax(self._log_weights + self._log_observed)
+
+    @property
+    def map_point(self) -> Array:
+        """The sample at which the posterior density is greatest."""
+        return self.samples[np.argmax(self._log_initial + self._log_observed)].copy()
+
+    # Diagnostics
+
+    @cached_property
+    def expected_ratio(self) -> float:
+        """E(r), the mass of the updated density: near 1 when the model can predict the data."""
+        return float(np.sum(np.exp(self._log_weights + self.log_ratio)))
+
+    @cached_property
+    def expected_ratio_error(self) -> float:
+        """The Monte Carlo standard error of E(r)."""
+        excess = self.updated_weights - self.weights
+        spread = np.sqrt(excess @ excess / (1 - self.weights @ self.weights))
+        return float(self.expected_ratio * spread)
+
+    @cached_property
+    def effective_samples(self) -> float:
+        """(Σ w r)² / Σ (w r)²: how many samples really carry the updated density."""
+        return float(1 / (self.updated_weights @ self.updated_weights))
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Whether the estimate can be trusted, and what to try if not."""
+        return judge(
+            Evidence(
+                self._residuals(),
+                self.weights,
+                self.expected_ratio,
+                self.expected_ratio_error,
+                self.effective_samples,
+            )
+        )
+
+    def _residuals(self) -> Array | None:
+        """The outputs in units of the observed spread, about the observed mean."""
+        if self._observed is None:
+            return self.qoi
+        if (known := moments(self._observed, self.qoi.shape[1])) is None:
+            return None
+        mean, cov = known
+        return linalg.solve_triangular(np.linalg.cholesky(cov), (self.qoi - mean).T, lower=True).T
+
+    # Curves
+
+    def marginal(
+        self, parameter: int, of: str = "updated", bounds: Bounds | None = None, points: int = 201
+    ) -> Curve:
+        """The "initial", "updated" or "posterior" density of one parameter within `bounds`."""
+        values = _column("parameter", self.samples, parameter)
+        return smooth(values, self._weights_of(of), bounds or _range(values), points, walls=True)
+
+    def push_forward(
+        self, output: int, of: str = "updated", bounds: Bounds | None = None, points: int = 201
+    ) -> Curve:
+        """The density of one output under the "initial", "updated" or "posterior" density."""
+        values = _column("output", self.qoi, output)
+        return smooth(values, self._weights_of(of), bounds or _range(values), points, walls=False)
+
+    def _weights_of(self, density: str) -> Array:
+        if density not in ("initial", "updated", "posterior"):
+            raise InputError(f'of must be "initial", "updated" or "posterior", but is {density!r}')
+        return self.weights if density == "initial" else getattr(self, f"{density}_weights")
+
+
+def _varying_part(qoi: Array, weights: Array) -> Array:
+    """The outputs along the directions in which they vary at all.
+
+    N(0, I) looks the same in every orthonormal basis, so a flat cloud can be updated within its
+    own plane. The verdict reports the directions left out.
+    """
+    centred = (qoi - weights @ qoi) * np.sqrt(weights)[:, None]
+    _, deviations, directions = np.linalg.svd(np.linalg.qr(centred, mode="r"), full_matrices=False)
+    varying = deviations > 1e-12 * max(qoi.max(), -qoi.min())
+    if not varying.any():
+        raise InputError("qoi is the same for every sample, so it holds no signal")
+    return qoi @ directions[varying].T
+
+
+def _column(name: str, table: Array, index: int) -> Array:
+    if checks.whole(name, index, least=0) >= table.shape[1]:
+        raise InputError(f"{name} must be below {table.shape[1]}, but is {index}")
+    return table[:, index]
+
+
+def _range(values: Array) -> Bounds:
+    low, high = float(values.min()), float(values.max())
+    pad = 0 if low < high else max(abs(low), 1) / 2
+    return low - pad, high + pad

@@ -1,0 +1,93 @@
+"""Read a density in any of the forms that people have one, and smooth weighted samples."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from core.checks import Array, InputError
+
+
+class Curve(NamedTuple):
+    """A density of one variable, on a grid."""
+
+    x: Array
+    density: Array
+
+
+def log_density(name: str, density: Any, points: Array) -> Array:
+    """The log of `density` at each row of `points`.
+
+    A density is a SciPy distribution or anything else with `logpdf` (one of a single variable
+    applies to each column), a list of those with one per column, a function of the points, or an
+    array of its values at the points.
+    """
+    try:
+        logs = _evaluate(density, points)
+    except (TypeError, ValueError, IndexError) as error:
+        raise InputError(f"{name} cannot be evaluated at {points.shape} points: {error}") from error
+    if logs.shape == points.shape:
+        logs = logs.sum(axis=1)
+    if logs.size != len(points):
+        raise InputError(
+            f"{name} must give one value per sample ({len(points)}), but gave shape {logs.shape}"
+        )
+    if np.isnan(logs).any() or np.isposinf(logs).any():
+        raise InputError(f"{name} is negative, infinite or NaN at some sample")
+    return logs.ravel()
+
+
+def _evaluate(density: Any, points: Array) -> Array:
+    if hasattr(density, "logpdf"):
+        return np.asarray(density.logpdf(points), dtype=float)
+    if isinstance(density, Sequence) and all(hasattr(each, "logpdf") for each in density):
+        if len(density) != points.shape[1]:
+            raise ValueError(f"it lists {len(density)} distributions, not one per column")
+        return sum(each.logpdf(column) for each, column in zip(density, points.T, strict=True))
+    values = np.asarray(density(points) if callable(density) else density, dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.log(values)
+
+
+def moments(density: Any, dimensions: int) -> tuple[Array, Array] | None:
+    """The mean and covariance of a SciPy distribution, or of a list of them, if it tells."""
+    try:
+        if hasattr(density, "cov"):
+            mean, cov = np.reshape(density.mean, dimensions), np.atleast_2d(density.cov)
+        else:
+            parts = density if isinstance(density, Sequence) else [density]
+            mean = np.broadcast_to(np.ravel([part.mean() for part in parts]), dimensions)
+            cov = np.diag(np.broadcast_to(np.ravel([part.var() for part in parts]), dimensions))
+    except (AttributeError, TypeError, ValueError):
+        return None
+    return (mean, cov) if np.isfinite(mean).all() and np.isfinite(cov).all() else None
+
+
+def smooth(
+    values: Array, weights: Array, bounds: tuple[float, float], points: int, *, walls: bool
+) -> Curve:
+    """A kernel estimate over `bounds`, for drawing. With `walls`, no mass leaks past them.
+
+    The bandwidth is Scott's, but at least one grid step, so that a single sample with all the
+    weight shows as a narrow peak.
+    """
+    low, high = bounds
+    if not low < high:
+        raise InputError(f"bounds must be (low, high) with low < high, but are {low:g}, {high:g}")
+    step = (high - low) / (points - 1)
+    concentration = weights @ weights
+    variance = weights @ (values - weights @ values) ** 2 / max(1 - concentration, 1e-12)
+    width = float(np.clip(np.sqrt(variance) * concentration**0.2 / step, 1, 4 * points))
+
+    margin = 0 if walls else int(4 * width) + 1
+    size = points + 2 * margin
+    position = (values - low) / step + margin
+    inside = np.abs(position - (size - 1) / 2) <= (size - 1) / 2 + 1e-6
+    position, weights = position[inside], weights[inside]
+    left = np.minimum(position.astype(np.intp), size - 2)
+    to_right = weights * np.clip(position - left, 0, 1)
+    mass = np.bincount(left, weights - to_right, size) + np.bincount(left + 1, to_right, size)
+    mass[[0, -1]] *= 2  # an end node collects from half a cell only
+    density = ndimage.gaussian_filter1d(mass / step, width, mode="mirror")
+    return Curve(np.linspace(low, high, points), density[margin : margin + points])

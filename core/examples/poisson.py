@@ -1,0 +1,159 @@
+"""Poisson's equation on the unit square, with an unknown flux g through the left edge.
+
+−∇²u = f, with u = 0 at the top and bottom, ∂u/∂n = g on the left and ∂u/∂n = 0 on the right.
+The unknown g is a linear spline that is zero at both ends; λ holds its values at the inner knots.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import skfem
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from skfem.models.poisson import laplace
+
+from core.checks import Array
+from core.density import DensityProblem
+from core.kde import KDE
+from core.pca import PCAMap, PrincipalComponents
+
+CELLS = 36
+BOUNDS = (-4.0, 0.0)
+# In three or more dimensions a kernel estimate costs one step per pair; this keeps it to seconds.
+_MOST_PAIRS = 2 * 10**8
+
+
+def true_flux(height: Array) -> Array:
+    """g ∝ x₂²(x₂ − 1)⁵, scaled so that its least value, at x₂ = 2/7, is −3."""
+    return -3 * (height / (2 / 7)) ** 2 * ((1 - height) / (5 / 7)) ** 5
+
+
+def spline(values: Array) -> tuple[Array, Array]:
+    """The knots and the spline's values there, ends included. `values` may hold many rows."""
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(1, 1)])
+    return np.linspace(0, 1, padded.shape[-1]), padded
+
+
+@cache
+def best_spline(knots: int) -> Array:
+    """λ†: the spline closest to the true flux in the 2-norm."""
+    heights = np.linspace(0, 1, 6001)
+    hats = np.column_stack([np.interp(heights, *spline(unit)) for unit in np.eye(knots)])
+    return np.linalg.lstsq(hats, true_flux(heights))[0]
+
+
+class _Solver:
+    """Piecewise-linear finite elements, factorised once."""
+
+    def __init__(self) -> None:
+        nodes = np.linspace(0, 1, CELLS + 1)
+        mesh = skfem.MeshTri.init_tensor(nodes, nodes)
+        element = skfem.ElementTriP1()
+        basis = skfem.Basis(mesh, element, intorder=6)
+        left = mesh.facets_satisfying(lambda x: x[0] == 0)
+        self._left_edge = skfem.FacetBasis(mesh, element, facets=left, intorder=20)
+        self._free = np.flatnonzero((mesh.p[1] > 0) & (mesh.p[1] < 1))
+        self._stiffness = splu(laplace.assemble(basis)[self._free][:, self._free].tocsc())
+        self._row_by_row = np.lexsort(mesh.p)
+
+        @skfem.LinearForm
+        def forcing(v: Any, w: Any) -> Any:
+            return 10 * np.exp(-((w.x[0] - 0.5) ** 2 + (w.x[1] - 0.5) ** 2) / 0.02) * v
+
+        self._forcing = forcing.assemble(basis)
+
+    def solve(self, flux: Callable[[Array], Array]) -> Array:
+        inflow = skfem.LinearForm(lambda v, w: flux(w.x[1]) * v).assemble(self._left_edge)
+        u = np.zeros(len(inflow))
+        u[self._free] = self._stiffness.solve((self._forcing + inflow)[self._free])
+        return u[self._row_by_row].reshape(CELLS + 1, CELLS + 1)
+
+
+_solver = cache(_Solver)
+
+
+def solve(flux: Callable[[Array], Array]) -> Array:
+    """u at the mesh nodes, indexed [x₂, x₁], for the flux g(x₂)."""
+    return _solver().solve(flux)
+
+
+@cache
+def true_field() -> Array:
+    return solve(true_flux)
+
+
+@cache
+def affine_fields(knots: int) -> tuple[Array, Array]:
+    """u = offset + λ @ gains at the flattened nodes: knots + 1 solves serve every sample."""
+    offset = solve(np.zeros_like).ravel()
+
+    def response(unit: Array) -> Array:
+        return solve(lambda height: np.interp(height, *spline(unit))).ravel() - offset
+
+    return offset, np.array([response(unit) for unit in np.eye(knots)])
+
+
+def sensor_matrix(sensors: Array) -> sparse.csr_array:
+    """Reads a flattened field at each (x₁, x₂), by the elements' own linear interpolation."""
+    cell = np.minimum((sensors * CELLS).astype(int), CELLS - 1)
+    across, up = (sensors * CELLS - cell).T
+    corner = cell[:, 1] * (CELLS + 1) + cell[:, 0]
+    # Each cell is cut along its rising diagonal.
+    nodes = np.c_[corner, corner + np.where(across > up, 1, CELLS + 1), corner + CELLS + 2]
+    shares = np.c_[1 - np.maximum(across, up), np.abs(across - up), np.minimum(across, up)]
+    rows = np.repeat(np.arange(len(sensors)), 3)
+    return sparse.csr_array(
+        (shares.ravel(), (rows, nodes.ravel())), shape=(len(sensors), (CELLS + 1) ** 2)
+    )
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """`slopes` (components × knots) is the gradient of each learned component over Λ."""
+
+    sensors: Array
+    pca: PCAMap
+    slopes: Array
+    problem: DensityProblem
+    kernel_samples: int
+
+
+def experiment(
+    *,
+    sensors: int,
+    sigma: float,
+    samples: int,
+    components: int,
+    knots: int,
+    seed: int,
+    placed: Array | None = None,
+) -> Experiment:
+    """Estimate the flux from random `sensors` and any `placed` ones.
+
+    Each kind of draw has its own stream, so more sensors or samples extend the earlier ones.
+    """
+    places, noise, placed_noise, *by_knot = np.random.default_rng(seed).spawn(3 + knots)
+    placed = np.empty((0, 2)) if placed is None else placed
+    positions = np.vstack([places.uniform(0.05, 0.95, (sensors, 2)), placed])
+    errors = np.r_[noise.standard_normal(sensors), placed_noise.standard_normal(len(placed))]
+    draws = np.column_stack([stream.uniform(*BOUNDS, samples) for stream in by_knot])
+
+    read = sensor_matrix(positions)
+    offset, gains = affine_fields(knots)
+    offset, gains = read @ offset, gains @ read.T
+    pca = PrincipalComponents.of_affine_model(
+        draws, offset, gains, sigma, min(components, len(positions))
+    ).map(read @ true_field().ravel() + sigma * errors)
+
+    held = int(np.count_nonzero(pca.explained_variance))
+    if held > 2 and samples**2 > 2 * _MOST_PAIRS:
+        kernel_samples = _MOST_PAIRS // samples
+        qoi = pca.qoi[:, :held]
+        problem = DensityProblem(draws, qoi, predicted=KDE(qoi[:kernel_samples]))
+    else:
+        kernel_samples = samples
+        problem = DensityProblem(draws, pca.qoi)
+    return Experiment(positions, pca, pca.components @ gains.T / sigma, problem, kernel_samples)

@@ -1,0 +1,144 @@
+"""Q(λ) = λᵖ on Λ = [−1, 1], for odd p: the example whose densities are known exactly."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from core.checks import Array
+from core.density import DensityProblem
+
+
+@dataclass(frozen=True)
+class Initial:
+    """π_init ∝ exp(−(bias · (λ − guess))² / 2) on [−1, 1]. With no bias it is uniform."""
+
+    bias: float = 0.0
+    guess: float = 0.0
+
+    def logpdf(self, points: Array) -> Array:
+        if self.bias < 1e-6:
+            return np.full(np.shape(points), -np.log(2))
+        low, high = self._edges
+        mass = np.sqrt(2 * np.pi) * (high - low) / self.bias
+        return -((self.bias * (points - self.guess)) ** 2) / 2 - np.log(mass)
+
+    def quantile(self, shares: Array) -> Array:
+        if self.bias < 1e-6:
+            return 2 * shares - 1
+        low, high = self._edges
+        return np.clip(self.guess + special.ndtri(low + shares * (high - low)) / self.bias, -1, 1)
+
+    @property
+    def _edges(self) -> Array:
+        return special.ndtr(self.bias * (np.array([-1, 1]) - self.guess))
+
+
+@dataclass(frozen=True)
+class _Normal:
+    """SciPy's frozen distributions take a millisecond to make, which a slider would feel."""
+
+    centre: float
+    sigma: float
+
+    def logpdf(self, points: Array) -> Array:
+        z = (points - self.centre) / self.sigma
+        return -(z**2) / 2 - np.log(np.sqrt(2 * np.pi) * self.sigma)
+
+    def mean(self) -> float:
+        return self.centre
+
+    def var(self) -> float:
+        return self.sigma**2
+
+
+@dataclass(frozen=True)
+class PowerProblem:
+    """`repeats` measurements with noise `sigma` have the mean `mean`.
+
+    With `in_map`, the data go into the weighted mean error map. That map is a shift and stretch of
+    Q, so it is the same as observing Q with the narrower density N(mean, σ² / N).
+    """
+
+    power: int
+    mean: float
+    sigma: float
+    repeats: int = 1
+    in_map: bool = False
+    initial: Initial = Initial()  # noqa: RUF009
+
+    @property
+    def observed(self) -> _Normal:
+        return self.likelihood if self.in_map else _Normal(self.mean, self.sigma)
+
+    @property
+    def likelihood(self) -> _Normal:
+        return _Normal(self.mean, self.sigma / np.sqrt(self.repeats))
+
+    def inverse(self, q: Array) -> Array:
+        return np.sign(q) * np.abs(q) ** (1 / self.power)
+
+    def slope(self, points: Array) -> Array:
+        return self.power * points ** (self.power - 1)
+
+    @cached_property
+    def grid(self) -> Array:
+        """Points of Λ, closer together under the peaks. It avoids 0, where π_pred is infinite."""
+        centre = np.clip(self.mean, -1, 1)
+        widths = np.linspace(-6, 6, 120)
+        q = np.r_[centre + widths * self.observed.sigma, centre + widths * self.likelihood.sigma]
+        points = np.r_[np.linspace(-1, 1, 400), self.inverse(q[np.abs(q) < 1])]
+        return np.unique(points[np.abs(points) > 1e-3])
+
+    def predicted(self, points: Array) -> Array:
+        """π_pred at Q(points)."""
+        return np.exp(self.initial.logpdf(points)) / self.slope(points)
+
+    def updated(self, points: Array) -> Array:
+        """Q′(λ) π_obs(Q(λ)): the initial density cancels, because Q is one to one."""
+        return self.slope(points) * np.exp(self.observed.logpdf(points**self.power))
+
+    def posterior(self, points: Array) -> Array:
+        return np.exp(self._log_joint(points) - self._log_evidence)
+
+    @property
+    def mud_point(self) -> float:
+        """Where the updated density peaks: q² − mean · q = σ² (p − 1) / p, with q = λᵖ."""
+        root = np.sqrt(self.mean**2 + 4 * self.observed.var() * (self.power - 1) / self.power)
+        return float(self.inverse(np.clip((self.mean + np.copysign(root, self.mean)) / 2, -1, 1)))
+
+    @cached_property
+    def map_point(self) -> float:
+        points = self.grid
+        for _ in range(4):
+            best = int(np.argmax(self._log_joint(points)))
+            around = points[max(best - 1, 0) : best + 2]
+            points = np.linspace(around[0], around[-1], 101)
+        return float(points[50])
+
+    @property
+    def expected_ratio(self) -> float:
+        """The observed probability of D = [−1, 1]."""
+        low, high = special.ndtr((np.array([-1, 1]) - self.mean) / self.observed.sigma)
+        return float(high - low)
+
+    def deviation(self, density: Array) -> float:
+        """The standard deviation of a density given on `grid`."""
+        weights = density * np.gradient(self.grid)
+        return float(np.sqrt(np.cov(self.grid, aweights=weights, ddof=0)))
+
+    def from_samples(self, shares: Array) -> DensityProblem:
+        """The same problem with π_pred estimated from the initial quantiles at `shares`."""
+        samples = self.initial.quantile(shares)
+        return DensityProblem(
+            samples, samples**self.power, initial=self.initial, observed=self.observed
+        )
+
+    def _log_joint(self, points: Array) -> Array:
+        return self.initial.logpdf(points) + self.likelihood.logpdf(points**self.power)
+
+    @cached_property
+    def _log_evidence(self) -> float:
+        logs = self._log_joint(self.grid)
+        return float(logs.max() + np.log(np.trapezoid(np.exp(logs - logs.max()), self.grid)))

@@ -1,0 +1,255 @@
+"""Linear Gaussian problems: MUD, MAP and least squares in closed form.
+
+Everything is built from factors. With αΣ_init = L Lᵀ, the matrix A L splits parameter space into
+the directions that the data inform and those they do not. No covariance is ever inverted or
+subtracted from another, so small eigenvalues keep their digits.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from core import checks
+from core.checks import Array
+from core.quadratic import Quadratic
+
+
+class LinearProblem:
+    """Estimate λ from y = A λ + b + noise, starting from N(initial_mean, α · initial_cov).
+
+    A covariance may be a matrix, a list of variances or one variance. Means and `b` default to
+    zero, and covariances to the identity.
+
+    >>> cov = [[1, -0.25], [-0.25, 0.5]]
+    >>> problem = LinearProblem([[1, 1]], [1], None, [0.25, 0.25], cov, observed_cov=0.25)
+    >>> problem.mud_point, problem.map_point, problem.least_squares_point
+    (array([0.625, 0.375]), array([0.55, 0.35]), array([0.5, 0.5]))
+    """
+
+    def __init__(
+        self,
+        A: ArrayLike,
+        y: ArrayLike,
+        b: ArrayLike | None = None,
+        initial_mean: ArrayLike | None = None,
+        initial_cov: ArrayLike | None = None,
+        observed_cov: ArrayLike | None = None,
+        alpha: float = 1.0,
+    ) -> None:
+        self.A = checks.matrix("A", A).copy()
+        outputs, parameters = self.A.shape
+        self.y = checks.vector("y", y, outputs, "row of A").copy()
+        self.b = _vector_or_zeros("b", b, outputs, "row of A")
+        self.initial_mean = _vector_or_zeros(
+            "initial_mean", initial_mean, parameters, "column of A"
+        )
+        self.initial_cov = checks.covariance("initial_cov", initial_cov, parameters, "column of A")
+        self.observed_cov = checks.covariance("observed_cov", observed_cov, outputs, "row of A")
+        self.alpha = checks.positive("alpha", alpha)
+
+        self._initial_root = np.sqrt(self.alpha) * np.linalg.cholesky(self.initial_cov)
+        self._observed_root = np.linalg.cholesky(self.observed_cov)
+        self._split = _RowSpace(checks.numbers("A √(α initial_cov)", self.A @ self._initial_root))
+        self._surprise = self.y - self.predict(self.initial_mean)
+
+    def predict(self, points: ArrayLike) -> Array:
+        """Q(λ) = A λ + b, at one point or at each point along the last axis."""
+        return np.asarray(points) @ self.A.T + self.b
+
+    # Estimates
+
+    @cached_property
+    def mud_gain(self) -> Array:
+        """αΣ_init Aᵀ Σ_pred⁺: how the MUD point moves with y."""
+        return self._initial_root @ self._split.pseudo_inverse
+
+    @cached_property
+    def mud_point(self) -> Array:
+        """λ₀ + αΣ_init Aᵀ Σ_pred⁺ (y − Q(λ₀))."""
+        return self.initial_mean + self.mud_gain @ self._surprise
+
+    @cached_property
+    def map_point(self) -> Array:
+        """λ₀ + Σ_post Aᵀ Σ_obs⁻¹ (y − Q(λ₀))."""
+        return self.map_path([self.alpha])[0]
+
+    @cached_property
+    def least_squares_point(self) -> Array:
+        """A⁺ (y − b): the shortest of the λ with the least unweighted residual."""
+        return _RowSpace(self.A).pseudo_inverse @ (self.y - self.b)
+
+    def map_path(self, alphas: ArrayLike) -> Array:
+        """The MAP point for each α, one row each."""
+        scale = checks.positives("alphas", alphas, np.size(alphas), "point")[:, None] / self.alpha
+        outputs, signal, directions = self._signal_to_noise
+        evidence = outputs.T @ self._in_noise_units(self._surprise)
+        return self.initial_mean + (evidence / (signal + 1 / (scale * signal))) @ directions.T
+
+    # Covariances
+
+    @cached_property
+    def predicted_cov(self) -> Array:
+        """A αΣ_init Aᵀ."""
+        return _gram(self.A @ self._initial_root)
+
+    @cached_property
+    def updated_cov(self) -> Array:
+        """The initial covariance in uninformed directions, the pulled-back noise in the rest."""
+        return _gram(self._updated_root)
+
+    @cached_property
+    def posterior_cov(self) -> Array:
+        """(Aᵀ Σ_obs⁻¹ A + (αΣ_init)⁻¹)⁻¹."""
+        return _gram(self._posterior_root)
+
+    @cached_property
+    def updated_eigenvalues(self) -> Array:
+        """The spectrum of `updated_cov`, largest first."""
+        return _spectrum(self._updated_root)
+
+    @cached_property
+    def posterior_eigenvalues(self) -> Array:
+        """The spectrum of `posterior_cov`, largest first."""
+        return _spectrum(self._posterior_root)
+
+    @cached_property
+    def effective_regularisation(self) -> Array:
+        """R = (αΣ_init)⁻¹ − Aᵀ Σ_pred⁺ A. It is zero when every direction is informed."""
+        return _gram(self.modified_regulariser.factor.T)
+
+    # Functionals: call one with a point, or with points along the last axis.
+
+    @cached_property
+    def mismatch(self) -> Quadratic:
+        """‖Q(λ) − y‖², weighted by Σ_obs⁻¹."""
+        return Quadratic(self._in_noise_units(self.A), self._in_noise_units(self.y - self.b))
+
+    @cached_property
+    def regulariser(self) -> Quadratic:
+        """‖λ − λ₀‖², weighted by (αΣ_init)⁻¹."""
+        return self._penalty(np.eye(len(self.initial_mean)))
+
+    @cached_property
+    def unregulariser(self) -> Quadratic:
+        """‖Q(λ) − Q(λ₀)‖², weighted by Σ_pred⁺: the term that J takes back out of T."""
+        return self._penalty(self._split.informed)
+
+    @cached_property
+    def modified_regulariser(self) -> Quadratic:
+        """‖λ − λ₀‖², weighted by R: the regulariser less the unregulariser."""
+        return self._penalty(self._split.uninformed)
+
+    @cached_property
+    def T(self) -> Quadratic:
+        """The Tikhonov functional, which MAP minimises."""
+        return self.mismatch + self.regulariser
+
+    @cached_property
+    def J(self) -> Quadratic:
+        """The data-consistent functional, which MUD minimises."""
+        return self.mismatch + self.modified_regulariser
+
+    # Diagnostics
+
+    @property
+    def rank(self) -> int:
+        """The number of informed directions. The units of the outputs do not change it."""
+        return self._split.rank
+
+    @cached_property
+    def predictability_margin(self) -> float:
+        """The smallest generalised eigenvalue of (Σ_pred, Σ_obs). Predictability needs 1."""
+        if self.rank < len(self.y):
+            return 0.0
+        # The largest singular value of the inverse stays accurate where the smallest would not.
+        return float(linalg.svdvals(self._split.pseudo_inverse @ self._observed_root)[0] ** -2)
+
+    @property
+    def predictable(self) -> bool:
+        """Whether Σ_pred − Σ_obs is positive semi-definite, to within rounding."""
+        return self.predictability_margin >= 1 - 1e-9
+
+    @property
+    def reaches_data(self) -> bool:
+        """Whether Q(MUD) = y. It fails only where rows of A are dependent and y disagrees."""
+        if self.rank == len(self.y):
+            return True
+        size = np.abs(self.A) @ (np.abs(self.mud_point) + np.abs(self.initial_mean))
+        size += np.abs(self.y) + np.abs(self.b)
+        return bool(np.all(np.abs(self.predict(self.mud_point) - self.y) <= 1e-8 * size))
+
+    # Factors
+
+    def _in_noise_units(self, outputs: Array) -> Array:
+        return linalg.solve_triangular(self._observed_root, outputs, lower=True)
+
+    def _penalty(self, directions: Array) -> Quadratic:
+        whiten = linalg.solve_triangular(
+            self._initial_root, np.eye(len(self.initial_mean)), lower=True
+        )
+        factor = directions.T @ whiten
+        return Quadratic(factor, factor @ self.initial_mean)
+
+    @cached_property
+    def _signal_to_noise(self) -> tuple[Array, Array, Array]:
+        """The SVD of the whitened map, with its right vectors taken back to parameter space."""
+        outputs, signal, turn = np.linalg.svd(
+            self._in_noise_units(self._split.response), full_matrices=False
+        )
+        directions = self._initial_root @ self._split.informed @ turn.T
+        return outputs, np.maximum(signal, 1e-150), directions
+
+    @cached_property
+    def _updated_root(self) -> Array:
+        # With the largest gains first, a triangular root keeps each out of the smaller columns.
+        order = np.argsort(-np.abs(self.mud_gain).max(axis=0))
+        noise_root = np.linalg.cholesky(self.observed_cov[np.ix_(order, order)])
+        return np.hstack(
+            [self._initial_root @ self._split.uninformed, self.mud_gain[:, order] @ noise_root]
+        )
+
+    @cached_property
+    def _posterior_root(self) -> Array:
+        _, signal, directions = self._signal_to_noise
+        return np.hstack(
+            [self._initial_root @ self._split.uninformed, directions / np.hypot(1, signal)]
+        )
+
+
+class _RowSpace:
+    """matrix = response @ informed.T, with the rank judged after scaling each row to size 1."""
+
+    def __init__(self, matrix: Array) -> None:
+        self._units = np.abs(matrix).max(axis=1, keepdims=True)
+        self._units[self._units == 0] = 1
+        rows, columns = matrix.shape
+        left, values, right = np.linalg.svd(matrix / self._units, full_matrices=rows < columns)
+        self.rank = int(np.sum(values > 4 * values[0] * max(rows, columns) * np.finfo(float).eps))
+        self.informed, self.uninformed = right[: self.rank].T, right[self.rank :].T
+        self._left, self._values = left[:, : self.rank], values[: self.rank]
+        self.response = self._units * self._left * self._values
+
+    @cached_property
+    def pseudo_inverse(self) -> Array:
+        if self.rank in (0, len(self._units)):
+            return self.informed @ (self._left / self._values / self._units).T
+        # QR with sorted rows and pivoted columns copes with rows of very different size.
+        rows = np.argsort(-np.abs(self.response).max(axis=1))
+        q, r, columns = linalg.qr(self.response[rows], mode="economic", pivoting=True)
+        return (self.informed[:, columns] @ linalg.solve_triangular(r, q.T))[:, np.argsort(rows)]
+
+
+def _vector_or_zeros(name: str, value: ArrayLike | None, size: int, each: str) -> Array:
+    return np.zeros(size) if value is None else checks.vector(name, value, size, each).copy()
+
+
+def _gram(root: Array) -> Array:
+    return root @ root.T
+
+
+def _spectrum(root: Array) -> Array:
+    """Eigenvalues of root @ root.T. Pivoting first keeps the small ones accurate."""
+    triangle = linalg.qr(root, mode="r", pivoting=True)[0]
+    return linalg.svdvals(triangle.T) ** 2

@@ -1,0 +1,146 @@
+"""The PCA map: compress many measurements into the few directions in which the model varies.
+
+The components come from the column-centred residuals, and the uncentred residuals are projected
+on them. Centring removes the data, so one decomposition serves any number of data sets.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import ArpackError, svds
+
+from core import checks
+from core.checks import Array, InputError
+
+# Iterating on XᵀX cannot tell a singular value below this share of the largest from zero.
+_RESOLUTION = 1e-7
+
+
+@dataclass(frozen=True)
+class PCAMap:
+    """`qoi` is samples × components, and N(0, I) at the true parameter.
+
+    `explained_variance` holds each component's share of the total variance, and `components` its
+    unit vector over the measurements. A component that the ensemble does not have is all zeros.
+    """
+
+    qoi: Array
+    explained_variance: Array
+    components: Array
+
+
+class PrincipalComponents:
+    """The leading components of an ensemble, kept so that new data cost almost nothing.
+
+    `components` is a count, or a share of the variance between 0 and 1.
+    """
+
+    def __init__(self, predictions: ArrayLike, sigma: ArrayLike, components: float) -> None:
+        predictions = checks.sample_rows("predictions", predictions)
+        self._sigma = checks.positives("sigma", sigma, predictions.shape[1], "measurement")
+        self._mean = predictions.mean(axis=0)
+        centred = predictions - self._mean
+        centred /= self._sigma
+        rounding = 1e-13 * np.sqrt(len(centred)) * np.linalg.norm(self._mean / self._sigma)
+        self._shares, self._vectors = _decompose(centred, components, float(rounding))
+        self._scores = centred @ self._vectors.T
+
+    @classmethod
+    def of_affine_model(
+        cls, samples: Array, offset: Array, gains: Array, sigma: ArrayLike, components: float
+    ) -> "PrincipalComponents":
+        """The same for predictions = offset + samples @ gains, without ever forming them."""
+        centre = samples.mean(axis=0)
+        root = np.linalg.qr(samples - centre, mode="r")
+        # These few rows have the ensemble's mean and, up to a factor, its covariance.
+        pca = cls(offset + (centre + np.vstack([root, -root])) @ gains, sigma, components)
+        pca._scores = (samples - centre) @ (gains / pca._sigma @ pca._vectors.T)
+        return pca
+
+    def map(self, data: ArrayLike, components: float | None = None) -> PCAMap:
+        """The map for these data, on all the kept components or on fewer."""
+        data = checks.vector("data", data, len(self._mean), "column of predictions")
+        count = len(self._shares) if components is None else _count(components, self._shares)
+        if count > len(self._shares):
+            raise InputError(f"components asks for more than the {len(self._shares)} kept")
+        vectors = self._vectors[:count]
+        qoi = self._scores[:, :count] + vectors @ ((self._mean - data) / self._sigma)
+        return PCAMap(qoi, self._shares[:count], vectors)
+
+
+def pca_map(
+    predictions: ArrayLike, data: ArrayLike, sigma: ArrayLike, components: float
+) -> PCAMap:
+    """Project the residuals (predictions − data) / σ on their leading principal components.
+
+    `predictions` is samples × measurements, and `sigma` one value or one per measurement.
+    `components` is a count, or a share of the variance between 0 and 1.
+
+    >>> pca_map([[0, 0], [3, 4], [6, 8]], data=[3, 4], sigma=1, components=1).qoi.round(9) + 0
+    array([[-5.],
+           [ 0.],
+           [ 5.]])
+    """
+    return PrincipalComponents(predictions, sigma, components).map(data)
+
+
+def _is_share(components: float) -> bool:
+    return isinstance(components, float | np.floating) and 0 < components <= 1
+
+
+def _count(components: float, shares: Array) -> int:
+    """How many components are meant; one more than there are `shares` if those fall short."""
+    if _is_share(components):
+        return int(np.searchsorted(np.cumsum(shares), components - 1e-11)) + 1
+    if isinstance(components, bool) or not isinstance(components, int | np.integer):
+        raise InputError(
+            f"components must be a whole number, or a share between 0 and 1, but is {components!r}"
+        )
+    return checks.whole("components", components)
+
+
+def _decompose(centred: Array, components: float, rounding: float) -> tuple[Array, Array]:
+    total = float(np.einsum("ij,ij->", centred, centred))
+    if not np.isfinite(total):
+        raise InputError("predictions / sigma is too large to square; rescale the measurements")
+    if np.sqrt(total) <= rounding:
+        raise InputError("predictions are the same for every sample, so they hold no signal")
+
+    if _is_share(components):
+        values, vectors = _leading(centred, 4)
+        while (count := _count(components, values**2 / total)) > len(values):
+            if len(values) == min(centred.shape):
+                count = len(values)
+                break
+            values, vectors = _leading(centred, 4 * len(values))
+    else:
+        count = _count(components, np.empty(0))
+        if count > centred.shape[1]:
+            raise InputError(
+                f"components is {count}, but there are only {centred.shape[1]} measurements"
+            )
+        values, vectors = _leading(centred, count)
+
+    held = min(count, int(np.sum(values > max(_RESOLUTION * values[0], rounding))))
+    shares, basis = np.zeros(count), np.zeros((count, centred.shape[1]))
+    shares[:held], basis[:held] = values[:held] ** 2 / total, vectors[:held]
+    # A singular vector's sign is arbitrary; fix it so that results repeat.
+    signs = np.sign(basis[np.arange(count), np.abs(basis).argmax(axis=1)])
+    return shares, basis * signs[:, None]
+
+
+def _leading(matrix: Array, count: int) -> tuple[Array, Array]:
+    """At least the `count` largest singular values (or all), with their right vectors."""
+    if min(matrix.shape) > max(40, 5 * count):
+        start = np.random.default_rng(0).standard_normal(min(matrix.shape))
+        try:
+            _, values, vectors = svds(matrix, count, v0=start, tol=1e-6)
+        except ArpackError:
+            pass  # the direct method below always works, only more slowly
+        else:
+            order = np.argsort(-values)
+            return values[order], vectors[order]
+    if matrix.shape[0] > 2 * matrix.shape[1]:
+        matrix = np.linalg.qr(matrix, mode="r")
+    return np.linalg.svd(matrix, full_matrices=False)[1:]

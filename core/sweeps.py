@@ -1,0 +1,78 @@
+"""Estimates for a whole family of nested linear problems, from one factorisation each.
+
+Adding a row to A adds one term to each estimate. A triangular factor holds those terms for all
+the problems at once, and a running sum gives every estimate.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from core import checks
+from core.checks import Array, InputError
+
+
+class Sweep:
+    """Row k of each result is the estimate from the first k + 1 outputs of y = A λ + noise.
+
+    The initial density is N(0, α · diag(initial_variances)) and the observed covariance is the
+    identity. The rows of A must be independent.
+
+    >>> Sweep([[1, 1], [1, -1]], [1, 0.5], initial_variances=[3, 1]).mud_points
+    array([[0.75, 0.25],
+           [0.75, 0.25]])
+    """
+
+    def __init__(self, A: ArrayLike, y: ArrayLike, initial_variances: ArrayLike = 1.0) -> None:
+        self._A = checks.matrix("A", A)
+        outputs, parameters = self._A.shape
+        if outputs > parameters:
+            raise InputError(f"A has more rows ({outputs}) than columns ({parameters})")
+        self._y = checks.vector("y", y, outputs, "row of A")
+        self._deviations = np.sqrt(
+            checks.positives("initial_variances", initial_variances, parameters, "column of A")
+        )
+        self._whitened = self._A * self._deviations
+
+    @classmethod
+    def over_rank(cls, A: ArrayLike, y: ArrayLike, initial_variances: ArrayLike = 1.0) -> "Sweep":
+        """Row k is the estimate from all of y, with A cut to its k + 1 largest singular values."""
+        left, values, right = np.linalg.svd(checks.matrix("A", A), full_matrices=False)
+        rotated = left.T @ checks.vector("y", y, len(left), "row of A")
+        return cls(values[:, None] * right, rotated, initial_variances)
+
+    @cached_property
+    def mud_points(self) -> Array:
+        return self._deviations * _shortest_solutions(self._whitened, self._y)
+
+    @cached_property
+    def least_squares_points(self) -> Array:
+        return _shortest_solutions(self._A, self._y)
+
+    def map_points(self, alpha: float) -> Array:
+        alpha = checks.positive("alpha", alpha)
+        try:
+            root = linalg.cholesky(self._predicted_cov + np.eye(len(self._y)) / alpha, lower=True)
+        except linalg.LinAlgError:
+            raise InputError(f"the rows of A are too nearly dependent for α = {alpha:g}") from None
+        terms = linalg.solve_triangular(root, np.c_[self._whitened, self._y], lower=True)
+        return self._deviations * np.cumsum(terms[:, :-1] * terms[:, -1:], axis=0)
+
+    @cached_property
+    def _predicted_cov(self) -> Array:
+        return self._whitened @ self._whitened.T
+
+
+def relative_errors(estimates: Array, truth: Array) -> Array:
+    """‖estimate − truth‖ / ‖truth‖ for each row."""
+    return np.linalg.norm(estimates - truth, axis=-1) / np.linalg.norm(truth)
+
+
+def _shortest_solutions(A: Array, y: Array) -> Array:
+    basis, triangle = linalg.qr(A.T, mode="economic")
+    dependent = np.abs(np.diag(triangle)) <= 1e-13 * np.linalg.norm(A, axis=1)
+    if dependent.any():
+        raise InputError(f"row {dependent.argmax()} of A depends on the rows before it")
+    return np.cumsum(basis.T * linalg.solve_triangular(triangle, y, trans="T")[:, None], axis=0)
