@@ -5,6 +5,7 @@ The names below are the public interface. See docs/python.md.
 
 from core.checks import InputError
 from core.density import DensityProblem
+from core.ensemble import run_ensemble
 from core.kde import KDE
 from core.linear import LinearProblem
 from core.mean_error import least_repeats, mean_error_map, wme_linear_form, wme_map
@@ -24,6 +25,7 @@ __all__ = [
     "least_repeats",
     "mean_error_map",
     "pca_map",
+    "run_ensemble",
     "wme_linear_form",
     "wme_map",
 ]

@@ -179,6 +179,15 @@ class DensityProblem:
         values = _column("output", self.qoi, output)
         return smooth(values, self._weights_of(of), bounds or _range(values), points, walls=False)
 
+    @cached_property
+    def narrowing(self) -> Array:
+        """For each parameter, the updated standard deviation as a share of the initial one."""
+        initial, updated = (
+            np.sqrt(weights @ (self.samples - weights @ self.samples) ** 2)
+            for weights in (self.weights, self.updated_weights)
+        )
+        return np.divide(updated, initial, out=np.ones_like(initial), where=initial > 0)
+
     def _weights_of(self, density: str) -> Array:
         if density not in ("initial", "updated", "posterior"):
             raise InputError(f'of must be "initial", "updated" or "posterior", but is {density!r}')

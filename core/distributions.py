@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from core.checks import Array, InputError
+
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Curve(NamedTuple):
@@ -91,3 +94,15 @@ def smooth(
     mass[[0, -1]] *= 2  # an end node collects from half a cell only
     density = ndimage.gaussian_filter1d(mass / step, width, mode="mirror")
     return Curve(np.linspace(low, high, points), density[margin : margin + points])
+
+
+def thin(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
+    """At most `count` samples that picture all of them, and the weight each then stands for.
+
+    This is priority sampling with a fixed sequence, so the choice changes little when the weights
+    change little.
+    """
+    priority = weights / ((np.arange(1, len(weights) + 1) * _GOLDEN) % 1)
+    threshold = np.partition(priority, -count - 1)[-count - 1] if len(weights) > count else 0
+    chosen = np.flatnonzero(priority > max(threshold, 1e-3 * weights.max()))
+    return chosen, np.maximum(weights[chosen], threshold)

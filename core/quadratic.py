@@ -15,12 +15,6 @@ class Quadratic:
     factor: Array
     target: Array
 
-    @classmethod
-    def gaussian(cls, mean: Array, cov: Array) -> "Quadratic":
-        """The squared Mahalanobis distance from `mean`."""
-        whiten = np.linalg.inv(np.linalg.cholesky(cov))
-        return cls(whiten, whiten @ mean)
-
     def __call__(self, points: ArrayLike) -> Array:
         """The value at one point, or at each point along the last axis."""
         return np.sum((np.asarray(points) @ self.factor.T - self.target) ** 2, axis=-1)
@@ -59,3 +53,10 @@ class Quadratic:
         sideways = np.where(angle <= np.pi, width, -width)
         outline = centre + lengthwise[..., None] * along + sideways[..., None] * across
         return outline[..., 0], outline[..., 1], self(centre) + radii[:, 0] ** 2
+
+
+def ellipse_outline(mean: Array, cov: Array, points: int = 97) -> Array:
+    """Points one standard deviation from the mean of a two-dimensional Gaussian."""
+    variances, axes = np.linalg.eigh(cov)
+    angle = np.linspace(0, 2 * np.pi, points)
+    return mean + (np.c_[np.cos(angle), np.sin(angle)] * np.sqrt(variances.clip(0))) @ axes.T

@@ -142,7 +142,8 @@ def judge_linear(problem: LinearProblem) -> Verdict:
             "predictability fails and the MUD point is only formal.",
             "Combine or drop the dependent measurements.",
         )
-    margin = f"{problem.predictability_margin:.3g}"
+    times = problem.predictability_margin
+    margin = f"{times:,.0f}" if 100 <= times < 1e12 else f"{times:.3g}"
     if not problem.predictable:
         return Verdict(
             "unpredictable",

@@ -110,6 +110,13 @@ def sensor_matrix(sensors: Array) -> sparse.csr_array:
     )
 
 
+def picture(pixels: int) -> Array:
+    """The true field at the centres of a square grid of pixels, indexed [x₂, x₁]."""
+    centres = (np.arange(pixels) + 0.5) / pixels
+    points = np.stack(np.meshgrid(centres, centres), axis=-1).reshape(-1, 2)
+    return (sensor_matrix(points) @ true_field().ravel()).reshape(pixels, pixels)
+
+
 @dataclass(frozen=True)
 class Experiment:
     """`slopes` (components × knots) is the gradient of each learned component over Λ."""
@@ -119,6 +126,15 @@ class Experiment:
     slopes: Array
     problem: DensityProblem
     kernel_samples: int
+
+    def level_lines(self, component: int, count: int = 9) -> dict[str, Array]:
+        """Lines of one component over the first two knots, with any others held at MUD."""
+        slope, mud = self.slopes[component, :2], self.problem.mud_point[:2]
+        across = slope / np.linalg.norm(slope)
+        feet = np.mean(BOUNDS) + np.linspace(-2.4, 2.4, count)[:, None] * across
+        ends = feet[:, None] + np.outer([-3, 3], [-across[1], across[0]])
+        levels = self.pca.qoi[self.problem.mud_index, component] + (feet - mud) @ slope
+        return {"x": ends[..., 0], "y": ends[..., 1], "value": levels}
 
 
 def experiment(

@@ -8,6 +8,8 @@ from scipy import special
 
 from core.checks import Array
 from core.density import DensityProblem
+from core.distributions import Curve
+from core.kde import KDE
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,15 @@ class _Normal:
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """A sample-based problem, with the predicted and updated densities that it implies."""
+
+    problem: DensityProblem
+    predicted: Curve
+    updated: Curve
+
+
+@dataclass(frozen=True)
 class PowerProblem:
     """`repeats` measurements with noise `sigma` have the mean `mean`.
 
@@ -87,7 +98,7 @@ class PowerProblem:
         """Points of Λ, closer together under the peaks. It avoids 0, where π_pred is infinite."""
         centre = np.clip(self.mean, -1, 1)
         widths = np.linspace(-6, 6, 120)
-        q = np.r_[centre + widths * self.observed.sigma, centre + widths * self.likelihood.sigma]
+        q = centre + np.outer([self.observed.sigma, self.likelihood.sigma], widths).ravel()
         points = np.r_[np.linspace(-1, 1, 400), self.inverse(q[np.abs(q) < 1])]
         return np.unique(points[np.abs(points) > 1e-3])
 
@@ -123,17 +134,31 @@ class PowerProblem:
         low, high = special.ndtr((np.array([-1, 1]) - self.mean) / self.observed.sigma)
         return float(high - low)
 
-    def deviation(self, density: Array) -> float:
-        """The standard deviation of a density given on `grid`."""
-        weights = density * np.gradient(self.grid)
-        return float(np.sqrt(np.cov(self.grid, aweights=weights, ddof=0)))
-
-    def from_samples(self, shares: Array) -> DensityProblem:
+    def from_samples(self, shares: Array) -> "Estimate":
         """The same problem with π_pred estimated from the initial quantiles at `shares`."""
         samples = self.initial.quantile(shares)
-        return DensityProblem(
-            samples, samples**self.power, initial=self.initial, observed=self.observed
+        qoi = samples**self.power
+        kde = KDE(qoi)
+        problem = DensityProblem(
+            samples, qoi, initial=self.initial, observed=self.observed, predicted=kde
         )
+        # Beyond the samples the kernel estimate means nothing, and dividing by it would explode.
+        points = np.linspace(samples.min(), samples.max(), 400)
+        points = np.union1d(points, self.grid[(self.grid > points[0]) & (self.grid < points[-1])])
+        q = points**self.power
+        log_predicted = kde.logpdf(q)
+        log_updated = self.initial.logpdf(points) + self.observed.logpdf(q) - log_predicted
+        updated = np.exp(np.minimum(log_updated, 50))
+        return Estimate(problem, Curve(q, np.exp(log_predicted)), Curve(points, updated))
+
+    def deviations(self) -> tuple[float, float]:
+        """The standard deviations of the updated density and of the posterior."""
+        log_updated = np.log(self.slope(self.grid)) + self.observed.logpdf(self.grid**self.power)
+        return self._deviation(log_updated), self._deviation(self._log_joint(self.grid))
+
+    def _deviation(self, log_density: Array) -> float:
+        weights = special.softmax(log_density + np.log(np.gradient(self.grid)))
+        return float(np.sqrt(weights @ (self.grid - weights @ self.grid) ** 2))
 
     def _log_joint(self, points: Array) -> Array:
         return self.initial.logpdf(points) + self.likelihood.logpdf(points**self.power)

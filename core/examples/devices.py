@@ -1,0 +1,62 @@
+"""Random linear devices, each read N times and combined by the weighted mean error map."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.checks import Array
+from core.linear import LinearProblem
+from core.mean_error import least_repeats, wme_linear_form
+
+MOST_DEVICES, MOST_PARAMETERS = 30, 50
+PAIR_DEVICE, PAIR_TRUTH = np.array([[0.8, 0.6]]), np.array([1.1, 0.1])
+
+
+@dataclass(frozen=True)
+class Devices:
+    """`spread` is the ratio of the largest initial variance to the smallest."""
+
+    devices: int
+    parameters: int
+    sigma: float
+    alpha: float
+    spread: float
+    seed: int
+
+    @cached_property
+    def matrix(self) -> Array:
+        """A corner of one large matrix, so that adding a device keeps the others."""
+        rng = np.random.default_rng(self.seed)
+        whole = rng.standard_normal((MOST_DEVICES, MOST_PARAMETERS))
+        return whole[: self.devices, : self.parameters]
+
+    @cached_property
+    def least_repeats(self) -> int | None:
+        return least_repeats(self.matrix, self.sigma, self._variances(self.parameters), self.alpha)
+
+    def problem(self, repeats: float) -> LinearProblem:
+        """No covariance depends on the data, so their means are left at zero."""
+        return self._problem(self.matrix, np.zeros(self.devices), repeats)
+
+    def pair(self, repeats: int, experiments: int) -> tuple[LinearProblem, Array]:
+        """One device on two parameters: a problem, and the MUD points of many experiments."""
+        noise = np.random.default_rng([self.seed, 1]).standard_normal((experiments, 1))
+        mean = PAIR_DEVICE @ PAIR_TRUTH + self.sigma / np.sqrt(repeats) * noise[0]
+        problem = self._problem(PAIR_DEVICE, mean, repeats)
+        return problem, problem.mud_point + (noise - noise[0]) @ problem.mud_gain.T
+
+    def _problem(self, matrix: Array, means: Array, repeats: float) -> LinearProblem:
+        A, b = wme_linear_form(matrix, means, self.sigma, repeats)
+        variances = self._variances(matrix.shape[1])
+        return LinearProblem(A, np.zeros(len(A)), b, initial_cov=variances, alpha=self.alpha)
+
+    def _variances(self, count: int) -> Array:
+        return self.spread ** np.linspace(0.5, -0.5, count)
+
+
+def informed(problem: LinearProblem) -> Array:
+    """Which updated eigenvalues, largest first, belong to directions that the data set."""
+    directions = np.linalg.eigh(problem.updated_cov)[1][:, ::-1]
+    seen = np.einsum("ij,ij->j", directions, problem.mud_gain @ problem.A @ directions)
+    return np.isin(np.arange(len(seen)), np.argsort(-seen)[: problem.rank])

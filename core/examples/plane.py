@@ -1,0 +1,40 @@
+"""The two-parameter linear example, small enough to draw whole."""
+
+import numpy as np
+
+from core.checks import Array
+from core.linear import LinearProblem
+
+TRUTH = np.array([0.75, 0.25])
+
+
+def problem(
+    *,
+    mean: tuple[float, float],
+    deviations: tuple[float, float],
+    correlation: float,
+    alpha: float,
+    degrees: float,
+    y: float,
+    variance: float,
+    second: bool,
+) -> LinearProblem:
+    """A is a row of length √2 at the given angle, so 45° gives [1 1].
+
+    A `second` measurement looks at right angles to the first, and reports the truth exactly.
+    """
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    rows = np.sqrt(2) * np.array([[cos, sin], [sin, -cos]])
+    data: Array = np.array([y, rows[1] @ TRUTH])
+    cov = np.outer(deviations, deviations) * np.array([[1, correlation], [correlation, 1]])
+    count = 2 if second else 1
+    return LinearProblem(rows[:count], data[:count], None, mean, cov, variance, alpha)
+
+
+def solution_lines(problem: LinearProblem, reach: float) -> Array:
+    """For each output, two far-apart points of the line on which it equals its datum."""
+    lengths = np.linalg.norm(problem.A, axis=1, keepdims=True)
+    normals = problem.A / lengths
+    feet = normals * (problem.y - problem.b)[:, None] / lengths
+    along = normals[:, ::-1] * [-reach, reach]
+    return np.stack([feet - along, feet + along], axis=1)

@@ -1,0 +1,7 @@
+"""What `panel serve dashboard` runs once, before the first visit."""
+
+from dashboard.serving import warm_up
+
+
+def on_server_loaded(_server_context: object) -> None:
+    warm_up()

@@ -1,0 +1,22 @@
+"""The chapters, in teaching order."""
+
+from dashboard.chapters import densities, dimension, geometry, poisson, repeated
+from dashboard.shell.chapter import Chapter, Settings
+from dashboard.shell.controls import Controls
+
+from core import InputError
+
+CHAPTERS = {
+    module.CHAPTER.name: module.CHAPTER
+    for module in (geometry, densities, repeated, dimension, poisson)
+}
+
+
+def configured(name: str, settings: Settings) -> tuple[Chapter, Controls]:
+    """A chapter with its controls set. Unlike a link, a bad setting here is an error."""
+    if name not in CHAPTERS:
+        raise InputError(f"there is no chapter “{name}”; choose from {', '.join(CHAPTERS)}")
+    controls = CHAPTERS[name].controls()
+    if problems := controls.apply(settings):
+        raise InputError(" ".join(problems))
+    return CHAPTERS[name], controls

@@ -1,0 +1,309 @@
+"""The updated density beside the posterior, for Q = λᵖ (Figures 1 and 2)."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from core.examples.power import Estimate, Initial, PowerProblem
+from dashboard.chapters import sample_views
+from dashboard.chapters.linear_views import MAP_POINT, MUD_POINT, TRUTH_POINT
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import GUIDE, INITIAL, MAP, MUD, OBSERVED, PREDICTED
+from dashboard.shell.controls import Choice, Controls, Seed, Slider, Switch, linear, logarithmic
+from dashboard.shell.figures import Axis, Drag, Figure, Fills, Lines, Points
+from dashboard.shell.frame import Columns, Frame, Row, Table, View, ceiling, number, under, xy
+
+REPEATS = np.geomspace(1, 1000, 13).round()
+
+
+class Densities(Controls):
+    repeats = Slider(1, (7, 9, *logarithmic(1, 1000)), label="Measurements N")
+    sigma = Slider(0.1, logarithmic(0.01, 1), label="Noise σ")
+    truth = Slider(0.25**0.2, linear(-1, 1, 0.01), label="True value λ†")
+    noisy = Switch(default=False, label="Draw noisy data", doc="Otherwise each datum is Q(λ†).")
+    data_in = Choice(
+        {"observed": "Observed density", "map": "WME map"}, label="Put the data into the"
+    )
+    power = Slider(5, range(1, 12, 2), strict=True, label="Power p")
+    bias = Slider(0.0, linear(0, 6, 0.1), label="Bias of the initial density", doc="0 is uniform.")
+    guess = Slider(0.0, linear(-1, 1, 0.05), label="Centre of the bias")
+    method = Choice({"exact": "Exact", "kde": "Kernel estimate"}, label="Predicted density")
+    samples = Slider(1000, logarithmic(50, 100_000), label="Samples")
+    seed = Seed()
+
+    def inactive(self) -> set[str]:
+        return set() if self.bias else {"guess"}
+
+
+def frame(controls: Densities) -> Frame:
+    noise, sampling = np.random.default_rng(controls.seed).spawn(2)
+    signal = controls.truth**controls.power
+    data = signal + controls.noisy * controls.sigma * noise.standard_normal(controls.repeats)
+    exact = PowerProblem(
+        controls.power,
+        float(data.mean()),
+        controls.sigma,
+        controls.repeats,
+        controls.data_in == "map",
+        Initial(controls.bias, controls.guess),
+    )
+    estimate = exact.from_samples(sampling.random(controls.samples))
+    estimated = controls.method == "kde"
+    mud = estimate.problem.mud_point[0] if estimated else exact.mud_point
+
+    on_parameters, parameter_top = _on_parameters(exact, estimate if estimated else None)
+    on_data, data_top = _on_data(exact, estimate if estimated else None)
+    marks = {
+        "truth": xy(controls.truth, 0),
+        "mud": xy(mud, np.interp(mud, *on_parameters["updated"].values())),
+        "map": xy(exact.map_point, exact.posterior(np.array(exact.map_point))),
+        "samples": xy(estimate.problem.samples[:150, 0], -0.02 * parameter_top),
+        "data": xy(data[:150], -0.02 * data_top),
+        "now": xy(controls.repeats, exact.deviations()[0]),
+    }
+    return Frame(
+        on_parameters | on_data | marks | _widths(replace(exact, mean=signal, repeats=1)),
+        _sentence(exact, estimate if estimated else None),
+        [_table(exact, estimate, controls.truth)],
+        {"Verdict on the kernel estimate": estimate.problem.verdict},
+        {
+            "parameter": View(y=(-0.05 * parameter_top, parameter_top)),
+            "output": View(y=(-0.05 * data_top, data_top)),
+        },
+    )
+
+
+def _on_parameters(
+    exact: PowerProblem, estimate: Estimate | None
+) -> tuple[dict[str, Columns], float]:
+    grid = exact.grid
+    updated, posterior = exact.updated(grid), exact.posterior(grid)
+    top = ceiling(max(3, 1.08 * updated.max(), 1.08 * posterior.max()))
+    data = {
+        "initial": xy(grid, np.exp(exact.initial.logpdf(grid))),
+        "posterior": xy(grid, posterior),
+        "updated": xy(grid, updated),
+    }
+    if estimate:
+        data |= {"exact_updated": data["updated"], "updated": _within(*estimate.updated, top)}
+    return data | {"updated_area": under(*data["updated"].values())}, top
+
+
+def _on_data(exact: PowerProblem, estimate: Estimate | None) -> tuple[dict[str, Columns], float]:
+    grid = exact.grid
+    q, slope = grid**exact.power, exact.slope(grid)
+    top = ceiling(max(2, 1.1 * np.exp(exact.likelihood.logpdf(np.array(exact.mean)))))
+    data = {
+        "predicted": _within(q, exact.predicted(grid), top),
+        "observed": xy(q, np.exp(exact.observed.logpdf(q))),
+        "pushed_posterior": _within(q, exact.posterior(grid) / slope, top),
+        "pushed_updated": xy(q, exact.updated(grid) / slope),
+    }
+    if estimate:
+        data |= {
+            "exact_predicted": data["predicted"],
+            "predicted": _within(*estimate.predicted, top),
+            "pushed_updated": xy(*estimate.problem.push_forward(0, bounds=(-1, 1), points=801)),
+        }
+    return data, top
+
+
+def _within(x: np.ndarray, y: np.ndarray, top: float) -> Columns:
+    """A curve without the points of a singularity that lie far above the axis."""
+    keep = y <= max(20 * top, np.median(y))
+    return xy(x[keep], y[keep])
+
+
+@lru_cache(maxsize=32)
+def _widths(problem: PowerProblem) -> dict[str, Columns]:
+    updated, posterior = np.transpose(
+        [replace(problem, repeats=count).deviations() for count in REPEATS]
+    )
+    return {"updated_width": xy(REPEATS, updated), "posterior_width": xy(REPEATS, posterior)}
+
+
+def _table(exact: PowerProblem, estimate: Estimate, truth: float) -> Table:
+    sampled = estimate.problem
+    mud = sampled.mud_point[0]
+    return Table(
+        ("Estimate", "λ", "Error", "E(r)", "Effective samples"),
+        [
+            Row(
+                "MUD, exact",
+                [exact.mud_point, _gap(exact.mud_point, truth), f"{exact.expected_ratio:.2f}", ""],
+                MUD,
+            ),
+            Row(
+                "MUD, from samples",
+                [
+                    mud,
+                    _gap(mud, truth),
+                    sample_views.ratio(sampled),
+                    number(sampled.effective_samples),
+                ],
+                MUD,
+            ),
+            Row("MAP", [round(exact.map_point, 6), _gap(exact.map_point, truth), "", ""], MAP),
+        ],
+        digits=5,
+    )
+
+
+def _gap(estimate: float, truth: float) -> str:
+    return number(round(abs(estimate - truth), 6), 2)
+
+
+def _sentence(exact: PowerProblem, estimate: Estimate | None) -> str:
+    if estimate:
+        return (
+            f"From {len(estimate.problem.samples):,} samples E(r) is "
+            f"{sample_views.ratio(estimate.problem)}, where the exact value is "
+            f"{exact.expected_ratio:.2f}. Any real gap is the kernel estimate's doing: compare "
+            "its predicted density with the exact one."
+        )
+    updated, posterior = map(number, exact.deviations())
+    start = (
+        f"With N = {exact.repeats:,}, the updated density has a standard deviation of {updated} "
+        f"and the posterior of {posterior}."
+    )
+    if exact.in_map:
+        return f"{start} The data are in the map, so more of them narrow both."
+    return f"{start} More data will narrow the posterior alone."
+
+
+FIGURES = (
+    Figure(
+        "parameter",
+        "On the parameter space Λ",
+        "The initial, updated and posterior densities of λ, with the MUD and MAP points.",
+        Axis("λ", (-1.04, 1.04)),
+        Axis("density"),
+        (
+            Fills("updated_area", MUD),
+            Points("samples", INITIAL, size=3, opacity=0.5, dots=True),
+            Lines("initial", INITIAL, "initial"),
+            Lines("posterior", MAP, "posterior"),
+            Lines("updated", MUD, "updated"),
+            MAP_POINT,
+            MUD_POINT,
+            TRUTH_POINT,
+            Lines("exact_updated", GUIDE, "exact", width=1),
+        ),
+        gesture=Drag("truth"),
+        hint="drag λ†",
+    ),
+    Figure(
+        "output",
+        "On the data space D",
+        "The predicted and observed densities of Q, with the push-forwards of the updated density "
+        "and of the posterior.",
+        Axis("q = Q(λ)", (-1.04, 1.04)),
+        Axis("density"),
+        (
+            Lines("observed", OBSERVED, "observed", width=7, opacity=0.45),
+            Lines("predicted", PREDICTED, "predicted"),
+            Lines("pushed_posterior", MAP, "Q of posterior"),
+            Lines("pushed_updated", MUD, "Q of updated", width=1.8),
+            Points("data", OBSERVED, "data", size=6, opacity=0.7, dots=True),
+            Lines("exact_predicted", GUIDE, "exact", width=1),
+        ),
+    ),
+    Figure(
+        "width",
+        "Do more data narrow it?",
+        "The standard deviations of the updated density and of the posterior against the number "
+        "of measurements, on log axes.",
+        Axis("N", (0.8, 1250), log=True),
+        Axis("standard deviation of λ", (1e-4, 1), log=True),
+        (
+            Lines("updated_width", MUD, "updated"),
+            Lines("posterior_width", MAP, "posterior"),
+            Points("now", MUD, "now", size=11),
+        ),
+    ),
+)
+
+TOUR = (
+    Step(
+        "Two answers to one datum",
+        "We observe $\\lambda^5 = 0.25$ with noise 0.1. The two densities look alike but are not: "
+        "the posterior peaks at 0.758, and the updated density at 0.775.",
+        figure="parameter",
+        controls=("truth", "sigma", "power"),
+    ),
+    Step(
+        "Only one of them reproduces the data",
+        "Push both through $Q$. The updated density lands exactly on the observed one: that is "
+        "what it is built for. The posterior does not, and spikes at 0.",
+        figure="output",
+        controls=("truth", "sigma", "power"),
+    ),
+    Step(
+        "The update stops narrowing",
+        "It is as wide as before, while the posterior has shrunk to a spike. More data only say "
+        "where the observed density is; they do not make it narrower.",
+        figure="parameter",
+        controls=("repeats",),
+        settings={"repeats": 100},
+        question=Question(
+            "Take 100 measurements instead of one, and centre the observed density on their mean. "
+            "What happens to the width of each density?"
+        ),
+    ),
+    Step(
+        "Put the data into the map",
+        "The weighted mean error map grows steeper with $\\sqrt N$. Now the update narrows just "
+        "as the posterior does, and MUD closes in on the truth.",
+        figure="width",
+        controls=("repeats", "data_in"),
+        settings={"repeats": 100, "data_in": "map"},
+    ),
+    Step(
+        "A biased start moves only MAP",
+        "Here $Q$ is one to one, so the initial density cancels out of the update. MUD stays at "
+        "0.775, while the posterior's peak is dragged all the way to the wrong guess.",
+        figure="parameter",
+        controls=("bias", "guess"),
+        settings={"bias": 4.0},
+    ),
+    Step(
+        "In practice the prediction is estimated",
+        "A kernel estimate smears the spike at 0 over the region of the data. It divides by too "
+        "much there, so $\\mathbb E(r)$ falls short of 1 although predictability holds.",
+        figure="output",
+        controls=("method", "samples"),
+        settings={"method": "kde"},
+    ),
+)
+
+CHAPTER = Chapter(
+    name="densities",
+    label="Densities",
+    title="Is the updated density a posterior?",
+    summary="One parameter and a curved map, where every density can be drawn exactly.",
+    lead="No. A posterior says which single $\\lambda$ is plausible. The updated density says "
+    "which spread of $\\lambda$ would reproduce the observed density through $Q = \\lambda^p$. "
+    "To make it home in on one value, the data must go into the map itself.",
+    formulas=(
+        r"\mud{\pi_\text{update}} = \init{\pi_\text{init}}\,"
+        r"\obs{\pi_\text{obs}(Q)} \,/\, \pred{\pi_\text{pred}(Q)}",
+        r"\map{\pi_\text{post}} \propto \init{\pi_\text{init}}\,"
+        r"\obs{\textstyle\prod_i \pi_\text{like}(d_i \mid \lambda)}",
+        r"Q_\text{WME} = \sqrt{N}\,(\lambda^p - \obs{\bar d}) / \sigma",
+    ),
+    controls=Densities,
+    groups={"repeats": "Data", "power": "Model and belief", "method": "Estimation"},
+    frame=frame,
+    figures=FIGURES,
+    layouts={
+        "main": (
+            "parameter parameter parameter output output output width width / 2",
+            " ".join(["readouts"] * 8),
+        )
+    },
+    presets={"Figure 1": {}}
+    | {f"Figure 2, N = {count}": {"repeats": count, "noisy": True} for count in (5, 10, 20)}
+    | {"WME map": {"repeats": 20, "noisy": True, "data_in": "map"}},
+    tour=TOUR,
+)

@@ -1,0 +1,257 @@
+"""The error of each estimate as the outputs, or the rank of A, grow (Figure 6)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.examples.random_map import MOST_PARAMETERS, PAPER_KNOWLEDGE, RandomMap
+from core.sweeps import relative_errors
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import GUIDE, LEAST_SQUARES, MAP, MUD, TRUTH
+from dashboard.shell.controls import Choice, Controls, Seed, Slider, linear, logarithmic
+from dashboard.shell.figures import Axis, Drag, Figure, Labels, Lines, Points
+from dashboard.shell.frame import (
+    Columns,
+    Frame,
+    Row,
+    Table,
+    View,
+    ceiling,
+    counted,
+    number,
+    uprights,
+    xy,
+)
+
+PAPER_ALPHAS = (0.001, 0.01, 0.1, 10.0)
+LOWEST = 0.04
+MARKS = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000)
+
+
+class Dimension(Controls):
+    alpha = Slider(0.5, logarithmic(1e-4, 100), label="α, scale of the covariance")
+    knowledge = Slider(
+        PAPER_KNOWLEDGE,
+        linear(-1, 1, 0.05),
+        label="Misleading … well informed",
+        doc="How well the initial covariance describes the truth. 0 is the identity, and 0.1 is "
+        "the paper's random diagonal.",
+    )
+    parameters = Slider(100, range(2, MOST_PARAMETERS + 1), label="Parameters")
+    noise = Slider(0.0, linear(0, 3, 0.05), label="Noise in the data")
+    family = Choice({"outputs": "Outputs", "rank": "Rank"}, label="Pick it by its")
+    marker = Slider(80, range(1, MOST_PARAMETERS + 1), label="Marker")
+    seed = Seed()
+
+    def limits(self) -> dict[str, tuple[float, float]]:
+        return {"marker": (1, self.parameters)}
+
+
+@lru_cache(maxsize=4)
+def _curves(setup: RandomMap) -> tuple[RandomMap, dict[str, Columns]]:
+    """The curves that α and the marker leave alone, with the map that holds their factors."""
+    data = {}
+    for family, sweep in setup.sweeps.items():
+        data[f"{family}_mud"] = _errors(setup, sweep.mud_points)
+        data[f"{family}_least_squares"] = _errors(setup, sweep.least_squares_points)
+        paper = _errors(setup, np.array([sweep.map_points(alpha) for alpha in PAPER_ALPHAS]))
+        data[f"{family}_paper"] = paper | {"value": np.array(PAPER_ALPHAS)}
+        data[f"{family}_alphas"] = _alpha_labels(paper)
+    return setup, data
+
+
+def _errors(setup: RandomMap, estimates: np.ndarray) -> Columns:
+    # An exact answer has no place on a log axis, so it is drawn at the level of rounding.
+    errors = np.maximum(relative_errors(estimates, setup.truth), 1e-16)
+    return xy(np.arange(1, setup.parameters + 1), errors)
+
+
+def _alpha_labels(curves: Columns) -> Columns:
+    """A label at the end of each curve, spaced out from the top so that none overlap."""
+    heights = np.clip(curves["y"][:, -1], 1.25 * LOWEST, None)
+    for index in range(1, len(heights)):
+        heights[index] = min(heights[index], heights[index - 1] / 1.22)
+    text = [f" α = {alpha:g}" for alpha in PAPER_ALPHAS]
+    return xy(curves["x"][0, -1], heights * max(1, 1.25 * LOWEST / heights[-1]), text=text)
+
+
+def frame(controls: Dimension) -> Frame:
+    setup, curves = _curves(
+        RandomMap(controls.parameters, controls.noise, controls.knowledge, controls.seed)
+    )
+    map_points = {family: sweep.map_points(controls.alpha) for family, sweep in setup.sweeps.items()}
+    sweep, row = setup.sweeps[controls.family], controls.marker - 1
+    picked = {
+        "mud": sweep.mud_points[row],
+        "map": map_points[controls.family][row],
+        "least_squares": sweep.least_squares_points[row],
+    }
+    errors = {name: float(relative_errors(point, setup.truth)) for name, point in picked.items()}
+
+    order, index = np.argsort(setup.truth), np.arange(1, setup.parameters + 1)
+    data = curves | {f"{family}_map": _errors(setup, each) for family, each in map_points.items()}
+    data |= {name: xy(index, point[order]) for name, point in picked.items()}
+    data |= {
+        "truth": xy(index, setup.truth[order]),
+        f"{controls.family}_marker": uprights(controls.marker, 1e-4, 1e4),
+        f"{controls.family}_picked": xy(controls.marker, max(errors["mud"], LOWEST)),
+    }
+    worst = max(curves[f"{family}_mud"]["y"].max() for family in setup.sweeps)
+    view = View((0, 1.2 * setup.parameters), (LOWEST, ceiling(max(1.5, 1.1 * worst))))
+    reach = ceiling(max(3, 1.05 * np.abs(setup.truth).max()))
+    rows = [
+        Row("MUD", [round(errors["mud"], 10)], MUD),
+        Row(f"MAP, α = {number(controls.alpha)}", [errors["map"]], MAP),
+        Row("Least squares", [round(errors["least_squares"], 10)], LEAST_SQUARES),
+    ]
+    return Frame(
+        data,
+        _sentence(controls, errors),
+        [Table(("At the marker", "Relative error"), rows)],
+        views={
+            "outputs": view,
+            "rank": view,
+            "components": View((0, setup.parameters + 1), (-reach, reach)),
+        },
+        notes=[
+            "MAP takes the observed covariance to be the identity, whatever the noise. With no "
+            "noise, MUD and least squares reach zero error at full rank, below the axis."
+        ],
+    )
+
+
+def _sentence(controls: Dimension, errors: dict[str, float]) -> str:
+    where = counted(controls.marker, "output")
+    if controls.family == "rank":
+        where = f"rank {controls.marker}"
+    mud, least_squares = errors["mud"], errors["least_squares"]
+    if abs(mud - least_squares) < 1e-9:
+        against = "the same as least squares"
+    else:
+        against = f"{'better' if mud < least_squares else 'worse'} than least squares"
+        against += f" ({least_squares:.1%})"
+    return (
+        f"With {where} for {controls.parameters} parameters, MUD misses the truth by {mud:.1%}, "
+        f"{against}. MAP at α = {number(controls.alpha)} misses by {errors['map']:.1%}."
+    )
+
+
+def _error_figure(family: str, title: str, label: str) -> Figure:
+    return Figure(
+        family,
+        title,
+        f"The relative error of MUD, MAP and least squares against the {label}, on a log axis.",
+        Axis(label, whole=True),
+        Axis("relative error", (LOWEST, 1.5), log=True, marks=MARKS),
+        (
+            Lines(f"{family}_marker", GUIDE, width=1),
+            Lines(f"{family}_paper", MAP, "MAP, four α", width=1, opacity=0.55, value="α"),
+            Labels(f"{family}_alphas", MAP, align="left"),
+            Lines(f"{family}_map", MAP, "MAP, your α"),
+            Lines(f"{family}_mud", MUD, "MUD", width=2.6),
+            Lines(f"{family}_least_squares", LEAST_SQUARES, "least squares", width=1.6),
+            Points(f"{family}_picked", MUD),
+        ),
+        gesture=Drag("marker", also={"family": family}),
+        hint="drag the marker",
+    )
+
+
+FIGURES = (
+    _error_figure("outputs", "Adding outputs, row by row", "number of outputs"),
+    _error_figure("rank", "Adding rank, strongest first", "rank of A"),
+    Figure(
+        "components",
+        "The marked problem, component by component",
+        "Each component of the three estimates beside the truth, sorted by the true value.",
+        Axis("component, in order of its true value", whole=True),
+        Axis("λ"),
+        (
+            Lines("truth", TRUTH, "truth λ†", width=1.6),
+            Points("least_squares", LEAST_SQUARES, "least squares", size=8, opacity=0.8),
+            Points("map", MAP, "MAP", size=9, opacity=0.8),
+            Points("mud", MUD, "MUD", size=6.5),
+        ),
+    ),
+)
+
+TOUR = (
+    Step(
+        "Every output removes one unknown",
+        "With 100 parameters, each new row of $A$ informs one more direction. The error of MUD "
+        "falls with it, and vanishes at the hundredth. With a small α, MAP never gets there.",
+        figure="outputs",
+        controls=("marker", "alpha"),
+    ),
+    Step(
+        "MAP needs tuning; MUD is its limit",
+        "With so weak a belief, MAP lies on MUD almost to the end. MUD is what MAP becomes as "
+        "α grows, so it has no α to choose.",
+        figure="outputs",
+        controls=("alpha",),
+        settings={"alpha": 100.0},
+    ),
+    Step(
+        "A round belief gives least squares",
+        "With the identity as its covariance, the belief prefers no direction. MUD and least "
+        "squares then agree in every component.",
+        figure="components",
+        controls=("knowledge", "marker"),
+        settings={"knowledge": 0.0},
+    ),
+    Step(
+        "A good shape is worth many outputs",
+        "Knowing only which components are large, not even their signs, cuts the error by a "
+        "third or more. Slide left: a misleading shape does worse than none.",
+        figure="outputs",
+        controls=("knowledge",),
+        settings={"knowledge": 1.0},
+    ),
+    Step(
+        "Fitting exactly has a price",
+        "Near full rank, $A$ has weak directions that magnify the noise. MUD and least squares fit "
+        "that noise exactly, and their error turns upward. Here MAP, with a fair α, wins.",
+        figure="rank",
+        controls=("noise", "alpha"),
+        settings={"noise": 2.0, "alpha": 0.25, "family": "rank", "marker": 100},
+        question=Question(
+            "So far the data were exact. Add noise: will the last few directions of $A$ still "
+            "make MUD better?",
+            {"alpha": 0.25, "family": "rank", "marker": 100},
+        ),
+    ),
+)
+
+CHAPTER = Chapter(
+    name="dimension",
+    label="Dimension",
+    title="Who wins with a hundred unknowns?",
+    summary="MUD, MAP and least squares race as a random matrix gains rows and rank.",
+    lead="A random matrix reveals an unknown vector, one row or one singular value at a time. "
+    "MAP's accuracy hangs on the scale α of the belief. MUD's hangs only on its shape, and least "
+    "squares uses neither.",
+    formulas=(
+        r"\mud{\lambda^\text{MUD}} = \init{\Sigma} A^\top (\pred{A \Sigma A^\top})^{+}\, \obs{y}",
+        r"\map{\lambda^\text{MAP}} = \init{\Sigma} A^\top (\pred{A \Sigma A^\top} + I/\alpha)^{-1}"
+        r"\, \obs{y}",
+        r"\lsq{\lambda^\text{LS}} = A^{+} \obs{y}",
+    ),
+    controls=Dimension,
+    groups={"alpha": "Initial belief", "parameters": "Problem", "family": "One problem"},
+    frame=frame,
+    figures=FIGURES,
+    layouts={
+        "main": (
+            "outputs    outputs    outputs    rank       rank     rank     / 1.45",
+            "components components components components readouts readouts / 1.05",
+        )
+    },
+    presets={
+        "Figure 6": {},
+        "Identity": {"knowledge": 0.0},
+        "Well informed": {"knowledge": 1.0},
+        "Misleading": {"knowledge": -1.0},
+        "Noisy": {"noise": 2.0, "alpha": 0.25},
+    },
+    tour=TOUR,
+)

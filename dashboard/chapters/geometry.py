@@ -1,0 +1,282 @@
+"""T against J in the plane (Figures 3 and 5)."""
+
+import numpy as np
+
+from core import LinearProblem, judge_linear
+from core.examples import plane
+from dashboard.chapters import linear_views as views
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import GUIDE, INITIAL, LEAST_SQUARES, MAP, MUD, OBSERVED, Concept
+from dashboard.shell.controls import Controls, Slider, Switch, linear, logarithmic
+from dashboard.shell.figures import Axis, Drag, Figure, Fills, Labels, Layer, Lines
+from dashboard.shell.frame import Frame, Row, Table, at, number, xy
+
+CENTRE = np.array([0.4, 0.4])
+RADII = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4.5, 7])
+ALPHAS = np.geomspace(1e-6, 1e6, 49)
+TERMS = ("mismatch", "regulariser", "modified_regulariser", "T", "J")
+
+
+class Geometry(Controls):
+    alpha = Slider(
+        1.0,
+        logarithmic(1e-3, 1e3),
+        label="α, scale of the covariance",
+        doc="Multiplies the initial covariance. A small α is a strong belief.",
+    )
+    sd_1 = Slider(1.0, linear(0.1, 2, 0.02), label="Deviation of λ₁")
+    sd_2 = Slider(0.5**0.5, linear(0.1, 2, 0.02), label="Deviation of λ₂")
+    correlation = Slider(-(0.125**0.5), linear(-0.98, 0.98, 0.02), label="Correlation")
+    mean_1 = Slider(0.25, linear(-1, 2, 0.01), label="Mean λ₀, across")
+    mean_2 = Slider(0.25, linear(-1, 2, 0.01), label="Mean λ₀, up")
+    y = Slider(1.0, linear(-0.5, 2.5, 0.02), label="Observed value y")
+    variance = Slider(0.25, logarithmic(1e-3, 10), label="Observed variance")
+    direction = Slider(
+        45.0, linear(0, 180, 1), label="Direction of A, degrees", doc="45° is A = [1 1]."
+    )
+    second = Switch(
+        default=False,
+        label="Add a second measurement",
+        doc="At right angles to the first, and free of noise.",
+    )
+    view = Slider(1.2, linear(0.4, 6, 0.1), label="Half-width of the view")
+
+
+def frame(controls: Geometry) -> Frame:
+    problem = plane.problem(
+        mean=(controls.mean_1, controls.mean_2),
+        deviations=(controls.sd_1, controls.sd_2),
+        correlation=controls.correlation,
+        alpha=controls.alpha,
+        degrees=controls.direction,
+        y=controls.y,
+        variance=controls.variance,
+        second=controls.second,
+    )
+    reach = 1.5 * controls.view
+    data = {term: views.contours(getattr(problem, term), RADII, CENTRE, reach) for term in TERMS}
+    lines = plane.solution_lines(problem, reach + 1)
+    data |= {
+        "solution": xy(lines[..., 0], lines[..., 1]),
+        "path": at(problem.map_path(ALPHAS)),
+        "initial_ellipse": views.ellipse(problem.initial_mean, problem.alpha * problem.initial_cov),
+        "posterior_ellipse": views.ellipse(problem.map_point, problem.posterior_cov),
+        "updated_ellipse": views.ellipse(problem.mud_point, problem.updated_cov),
+        "truth": at(plane.TRUTH),
+        "mean": at(problem.initial_mean),
+        "least_squares": at(problem.least_squares_point),
+        "map": at(problem.map_point),
+        "mud": at(problem.mud_point),
+    }
+    if controls.second:
+        data["vanished"] = at(CENTRE + np.array([0, controls.view / 2]), text=["R = 0: no penalty"])
+    view = views.square_view(CENTRE, controls.view)
+    return Frame(
+        data,
+        _sentence(problem, controls.view),
+        [_estimates(problem)],
+        {"Verdict": judge_linear(problem)},
+        {figure.name: view for figure in FIGURES},
+    )
+
+
+def _estimates(problem: LinearProblem) -> Table:
+    def row(label: str, point: np.ndarray, concept: Concept) -> Row:
+        error = np.linalg.norm(point - plane.TRUTH)
+        residual = np.linalg.norm(problem.predict(point) - problem.y)
+        return Row(label, [point.round(12), error.round(12), residual.round(12)], concept)
+
+    return Table(
+        ("Estimate", "λ", "Error", "Residual"),
+        [
+            row("MUD", problem.mud_point, MUD),
+            row("MAP", problem.map_point, MAP),
+            row("Least squares", problem.least_squares_point, LEAST_SQUARES),
+        ],
+    )
+
+
+def _sentence(problem: LinearProblem, half_width: float) -> str:
+    mud, mean = problem.mud_point, problem.initial_mean
+    journey = np.linalg.norm(mud - mean)
+    if journey < 1e-9:
+        return "λ₀ already fits the data, so neither MAP nor MUD moves from it."
+    short = number(np.linalg.norm(mud - problem.map_point))
+    where = number(mud.round(12))
+    if np.abs(mud - CENTRE).max() > half_width:
+        where += ", outside this view"
+    if problem.rank == 2:
+        return (
+            f"Two measurements inform both directions, so R vanishes and MUD is least squares, at "
+            f"{where}. The belief still holds MAP {short} away."
+        )
+    share = np.linalg.norm(problem.map_point - mean) / journey
+    return (
+        f"At α = {number(problem.alpha)}, MAP has come {share:.1%} of the way from λ₀ to the "
+        f"solution contour. MUD is on the contour at {where}, whatever α is."
+    )
+
+
+ACROSS, UP = Axis("λ₁"), Axis("λ₂")
+
+
+def _term(name: str, title: str, says: str, data: str, concept: Concept, *more: Layer) -> Figure:
+    layers = (
+        Fills(data, concept, opacity=0.085),
+        Lines(data, concept, width=0.8, opacity=0.6, solid=True, value=title),
+        *more,
+    )
+    return Figure(name, title, says, ACROSS, UP, layers, aspect=1, legend=False)
+
+
+FIGURES = (
+    Figure(
+        "overview",
+        "T and J together",
+        "The parameter plane with contours of T and J. MUD and least squares lie on the solution "
+        "contour; MAP lies on the path from the initial mean to MUD.",
+        ACROSS,
+        UP,
+        (
+            Fills("updated_ellipse", MUD, opacity=0.07),
+            Lines("T", MAP, width=0.8, opacity=0.35, value="T"),
+            Lines("J", MUD, width=0.8, opacity=0.35, value="J"),
+            Lines("initial_ellipse", INITIAL, "initial", width=1.6),
+            Lines("posterior_ellipse", MAP, "T, posterior", width=1.8),
+            Lines("updated_ellipse", MUD, "J, updated", width=1.8),
+            Lines("solution", OBSERVED, "Q(λ) = y"),
+            Lines("path", MAP, "MAP over α", width=4, opacity=0.45, solid=True),
+            views.MEAN_POINT,
+            views.LEAST_SQUARES_POINT,
+            views.MAP_POINT,
+            views.MUD_POINT,
+            views.TRUTH_POINT,
+        ),
+        aspect=1,
+        gesture=Drag("mean_1", "mean_2"),
+        hint="bold ellipses are 1σ · drag λ₀",
+    ),
+    _term(
+        "mismatch",
+        "Mismatch",
+        "Contours of the data mismatch: a valley along the solution contour.",
+        "mismatch",
+        OBSERVED,
+    ),
+    _term(
+        "regulariser",
+        "+ Regulariser",
+        "Contours of the regulariser: ellipses around the initial mean.",
+        "regulariser",
+        INITIAL,
+        views.MEAN_POINT,
+    ),
+    _term("T", "= T, least at MAP", "Contours of T around MAP.", "T", MAP, views.MAP_POINT),
+    _term(
+        "same_mismatch",
+        "Mismatch",
+        "The same data mismatch again, as the first term of J.",
+        "mismatch",
+        OBSERVED,
+    ),
+    _term(
+        "modified",
+        "+ Modified regulariser",
+        "Contours of the modified regulariser: a valley through the initial mean, or nothing at "
+        "all when two measurements inform both directions.",
+        "modified_regulariser",
+        INITIAL,
+        views.MEAN_POINT,
+        Labels("vanished", GUIDE),
+    ),
+    _term("J", "= J, least at MUD", "Contours of J around MUD.", "J", MUD, views.MUD_POINT),
+)
+
+FIGURE_5 = {"correlation": -(0.5**0.5), "variance": 0.5}
+
+TOUR = (
+    Step(
+        "One measurement, two unknowns",
+        "The data say $\\lambda_1 + \\lambda_2 = 1$, and every point of the green line agrees. "
+        "Least squares takes the one nearest the origin. MUD is on the line too, but MAP is not.",
+        figure="overview",
+        controls=("alpha", "y", "direction"),
+    ),
+    Step(
+        "Bayes pulls in every direction",
+        "The regulariser is a bowl around $\\lambda_0$. Every step away costs something, even a "
+        "step towards the data, so MAP stops 80% of the way there.",
+        figure="regulariser",
+        controls=("sd_1", "sd_2", "correlation"),
+    ),
+    Step(
+        "MUD leaves one direction free",
+        "Subtracting the predicted term opens the bowl into a valley. Along its floor $\\lambda$ "
+        "moves from $\\lambda_0$ to the solution contour at no cost, and that is where MUD goes.",
+        figure="modified",
+        controls=("sd_1", "sd_2", "correlation"),
+    ),
+    Step(
+        "MAP slides, MUD stays",
+        "MAP has fallen back almost to $\\lambda_0$, and MUD has not moved. But so narrow a belief "
+        "no longer predicts the data, and the verdict says so. Play $\\alpha$ to watch.",
+        figure="overview",
+        controls=("alpha",),
+        settings={"alpha": 0.01},
+        question=Question(
+            "We are about to make the belief 100 times stronger, with $\\alpha = 0.01$. Which of "
+            "the three estimates will move, and where to?"
+        ),
+    ),
+    Step(
+        "The shape of the belief matters",
+        "MUD ignores the size of the covariance, not its shape. With this correlation it lands "
+        "exactly on the truth, while MAP gets halfway and least squares misses.",
+        figure="overview",
+        controls=("correlation", "sd_2", "alpha"),
+        settings=FIGURE_5,
+    ),
+    Step(
+        "Enough data, and the belief is gone",
+        "A second measurement informs the other direction. Nothing is left to regularise: $R = 0$, "
+        "and MUD is least squares. MAP is still held back.",
+        figure="overview",
+        controls=("second", "alpha"),
+        settings={"second": True},
+    ),
+)
+
+CHAPTER = Chapter(
+    name="geometry",
+    label="Geometry",
+    title="Where should a belief get a say?",
+    summary="Two unknowns, one measurement, and the one term that separates MUD from MAP.",
+    lead="One measurement cannot fix two parameters, so a belief must choose among the fits. "
+    "MAP minimises $T$, where the belief pulls in every direction. MUD minimises $J$, which "
+    "takes that pull back out wherever the data can speak.",
+    formulas=(
+        r"\map{T(\lambda)} = \obs{\|A\lambda - y\|^2_{\Sigma_\text{obs}^{-1}}}"
+        r" + \init{\|\lambda - \lambda_0\|^2_{(\alpha\Sigma_\text{init})^{-1}}}",
+        r"\mud{J(\lambda)} = \map{T(\lambda)}"
+        r" - \pred{\|A\lambda - A\lambda_0\|^2_{\Sigma_\text{pred}^{-1}}}",
+        r"R = \init{(\alpha\Sigma_\text{init})^{-1}} - \pred{A^\top \Sigma_\text{pred}^{-1} A}",
+    ),
+    controls=Geometry,
+    groups={"alpha": "Initial belief", "y": "Measurement", "view": "View"},
+    frame=frame,
+    figures=FIGURES,
+    layouts={
+        "main": (
+            "overview overview mismatch      regulariser T",
+            "overview overview same_mismatch modified    J",
+            "readouts readouts readouts      readouts    readouts",
+        )
+    },
+    presets={
+        "Figure 3": {},
+        "Figure 5": FIGURE_5,
+        "Strong belief": {"alpha": 0.05},
+        "Round belief": {"sd_2": 1.0, "correlation": 0.0},
+    },
+    tour=TOUR,
+)

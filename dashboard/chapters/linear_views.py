@@ -1,0 +1,59 @@
+"""Layers and data shared by the chapters that draw linear problems."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core import LinearProblem
+from core.quadratic import Quadratic, ellipse_outline
+from dashboard.shell.concepts import INITIAL, LEAST_SQUARES, MAP, MUD, TRUTH
+from dashboard.shell.figures import Lines, Points
+from dashboard.shell.frame import Columns, View, xy
+
+# Drawn in this order, each marker leaves part of those beneath it in view.
+MEAN_POINT = Points("mean", INITIAL, "λ₀", size=13)
+LEAST_SQUARES_POINT = Points("least_squares", LEAST_SQUARES, "least squares", size=19)
+MAP_POINT = Points("map", MAP, "MAP", size=21)
+MUD_POINT = Points("mud", MUD, "MUD", size=14)
+TRUTH_POINT = Points("truth", TRUTH, "truth λ†", size=15)
+
+SPECTRA = (
+    Lines("posterior_spectrum", MAP, width=1.6),
+    Points("posterior_spectrum", MAP, "posterior", size=13, hollow=True),
+    Lines("spectrum", MUD),
+    Points("spectrum", MUD, "updated", size=8),
+)
+
+
+def contours(function: Quadratic, radii: ArrayLike, centre: ArrayLike, reach: float) -> Columns:
+    x, y, levels = function.contours(radii, centre, reach)
+    return xy(x, y, value=levels)
+
+
+def ellipse(mean: np.ndarray, cov: np.ndarray) -> Columns:
+    """One standard deviation around the mean."""
+    return xy(*ellipse_outline(mean, cov).T)
+
+
+def spectra(problem: LinearProblem) -> dict[str, Columns]:
+    """Eigenvalues that are exactly zero have no place on a log axis, and are left out."""
+    both = {
+        "spectrum": problem.updated_eigenvalues,
+        "posterior_spectrum": problem.posterior_eigenvalues,
+    }
+    return {
+        name: xy(np.flatnonzero(values > 0) + 1, values[values > 0])
+        for name, values in both.items()
+    }
+
+
+def decades(*layers: Columns, at_least: tuple[float, float] | None = None) -> tuple[float, float]:
+    """Whole powers of ten that enclose the layers' heights with a little room."""
+    heights = np.concatenate([layer["y"].ravel() for layer in layers])
+    low, high = np.floor(np.log10(heights.min() / 1.5)), np.ceil(np.log10(heights.max() * 1.5))
+    usual = at_least or (np.inf, 0)
+    return min(10.0**low, usual[0]), max(10.0**high, usual[1])
+
+
+def square_view(centre: ArrayLike, half_width: float) -> View:
+    x, y = np.asarray(centre, dtype=float).tolist()
+    return View((x - half_width, x + half_width), (y - half_width, y + half_width))

@@ -1,0 +1,237 @@
+"""A boundary condition from scattered sensors, through the PCA map (Figures 7 to 9)."""
+
+from functools import cache
+
+import numpy as np
+
+from core.examples import poisson
+from dashboard.chapters import sample_views as views
+from dashboard.chapters.linear_views import square_view
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
+from dashboard.shell.controls import Controls, Places, Seed, Slider, Switch, logarithmic
+from dashboard.shell.figures import Axis, Figure, Image, Lines, Place, Points
+from dashboard.shell.frame import Columns, Frame, Row, View, at, counted, number, xy
+
+HEIGHTS = np.linspace(0, 1, 101)
+SPAN = (-4.15, 0.15)
+
+
+class Poisson(Controls):
+    sensors = Slider(500, (7, 9, *logarithmic(1, 500)), label="Random sensors N")
+    placed = Places(default="", label="Place a sensor")
+    sigma = Slider(0.05, logarithmic(0.005, 0.5), label="Noise σ")
+    components = Slider(2, range(1, 7), label="PCA components")
+    samples = Slider(10_000, logarithmic(100, 100_000), label="Samples")
+    knots = Slider(2, range(2, 6), label="Knots")
+    zoom = Switch(default=False, label="Zoom in on the joint weights")
+    seed = Seed()
+
+
+def frame(controls: Poisson) -> Frame:
+    run = poisson.experiment(
+        sensors=controls.sensors,
+        sigma=controls.sigma,
+        samples=controls.samples,
+        components=controls.components,
+        knots=controls.knots,
+        seed=controls.seed,
+        placed=Places.points(controls.placed),
+    )
+    problem, best = run.problem, poisson.best_spline(controls.knots)
+    random = run.sensors[: controls.sensors]
+    dot_size = np.interp(len(random), [5, 50, 500], [2.4, 1.6, 0.95])
+    data = {
+        "field": _field(),
+        "sensors": at(random, scale=np.full(len(random), dot_size)),
+        "placed": at(run.sensors[controls.sensors :]),
+        "true_flux": xy(HEIGHTS, poisson.true_flux(HEIGHTS)),
+        "initial_splines": xy(*poisson.spline(problem.samples[:40])),
+        "best_spline": xy(*poisson.spline(best)),
+        "mud_spline": xy(*poisson.spline(problem.mud_point)),
+    }
+    data |= views.joint(problem, best) | views.shares(run.pca.explained_variance)
+    data |= views.marginals(
+        problem, views.lambdas(controls.knots), [poisson.BOUNDS] * len(best), best, poisson.BOUNDS
+    )
+    for name, index in (("first", 0), ("second", 1)):
+        if index < len(run.slopes) and run.slopes[index].any():
+            data[name] = xy(**run.level_lines(index))
+    error = float(np.linalg.norm(problem.mud_point - best))
+    return Frame(
+        data,
+        _sentence(run, error),
+        [views.diagnostics(problem, Row("‖MUD − λ†‖", [error]))],
+        {"Verdict": problem.verdict},
+        {
+            "shares": View(x=(0.3, max(controls.components, 3) + 0.7)),
+            "joint": square_view(best[:2], 0.6) if controls.zoom else View(SPAN, SPAN),
+        },
+        _notes(controls, run),
+    )
+
+
+@cache
+def _field() -> Columns:
+    return xy([0, 1], [0, 1], value=poisson.picture(144))
+
+
+def _sentence(run: poisson.Experiment, error: float) -> str:
+    first, second = run.problem.narrowing[:2]
+    held = int(np.count_nonzero(run.pca.explained_variance))
+    return (
+        f"{counted(len(run.sensors), 'sensor')}, compressed to {counted(held, 'component')}, "
+        f"put MUD {number(error, 2)} from the best spline. The spread of λ₁ is {first:.0%} of "
+        f"what it was, and that of λ₂ {second:.0%}."
+    )
+
+
+def _notes(controls: Poisson, run: poisson.Experiment) -> list[str]:
+    notes = []
+    held = int(np.count_nonzero(run.pca.explained_variance))
+    if held < controls.components:
+        notes.append(
+            f"With {counted(len(run.sensors), 'sensor')} and {controls.knots} knots the data hold "
+            f"only {counted(held, 'component')}; the rest are left out."
+        )
+    if run.kernel_samples < controls.samples:
+        notes.append(
+            f"To stay quick in {held} dimensions, the predicted density is estimated from the "
+            f"first {run.kernel_samples:,} samples."
+        )
+    return notes
+
+
+FIGURES = (
+    Figure(
+        "field",
+        "The solution u",
+        "The true solution over the unit square, with a dip at the left edge, and the sensors.",
+        Axis("x₁"),
+        Axis("x₂"),
+        (
+            Image(
+                "field",
+                value="u",
+                colours=("#3d5a98", "#6f93c0", "#a9c5dc", "#e3ebec", "#fbf0d0"),
+                span=(-0.65, 0.1),
+            ),
+            Points("sensors", OBSERVED, "sensor", size=4.6),
+            Points("placed", TRUTH, "placed by you", size=10, hollow=True, dots=True),
+        ),
+        aspect=1,
+        gesture=Place("placed"),
+        hint="click to place a sensor",
+    ),
+    Figure(
+        "flux",
+        "The flux through the left edge",
+        "The true boundary condition, the best spline, some initial samples and the MUD spline.",
+        Axis("x₂"),
+        Axis("g", SPAN),
+        (
+            Lines("initial_splines", INITIAL, "initial", width=1, opacity=0.2, solid=True),
+            Lines("true_flux", TRUTH, "true g", width=1.4),
+            Lines("best_spline", GUIDE, "best spline", width=6, opacity=0.4),
+            Lines("mud_spline", MUD, "MUD"),
+        ),
+    ),
+    Figure(
+        "joint",
+        "Joint weights",
+        "Samples of the first two knots, sized by their updated weights, with MUD and the best "
+        "spline.",
+        Axis("λ₁", SPAN),
+        Axis("λ₂", SPAN),
+        views.joint_layers(truth="best λ†"),
+        aspect=1,
+    ),
+    Figure(
+        "components",
+        "Learned components",
+        "Level lines of the first two principal components over the first two knots. The two "
+        "families cross at right angles.",
+        Axis("λ₁", poisson.BOUNDS),
+        Axis("λ₂", poisson.BOUNDS),
+        (
+            Lines("first", PREDICTED, "Q₁", width=1.8, solid=True, value="Q₁"),
+            Lines("second", PREDICTED, "Q₂", width=1.6, value="Q₂"),
+        ),
+        aspect=1,
+    ),
+    views.SHARES,
+    views.marginals_figure(Axis("λ", SPAN), truth="best λ†"),
+)
+
+TOUR = (
+    Step(
+        "A flux seen only from inside",
+        "An unknown flux through the left edge digs this dip. We see it only through 500 noisy "
+        "sensors, and want the flux back as a spline with two knots.",
+        figure="field",
+        controls=("sensors", "sigma"),
+    ),
+    Step(
+        "500 numbers become two",
+        "The PCA finds the patterns in which the readings vary between samples. Over $\\Lambda$ "
+        "the two components cross at right angles, so together they fix both knots.",
+        figure="components",
+        controls=("sensors", "components"),
+    ),
+    Step(
+        "Five sensors are not enough",
+        "The densities stay wide, and $\\mathbb E(r)$ is far below 1. The diagnostic warns us "
+        "without knowing the truth. Play the sensors to see the update sharpen.",
+        figure="marginals",
+        controls=("sensors",),
+        settings={"sensors": 5},
+    ),
+    Step(
+        "There is no third component",
+        "The solution is affine in the two knots, so the readings vary in exactly two directions. "
+        "A third has no variance at all, and the verdict says to drop it.",
+        figure="shares",
+        controls=("components", "knots"),
+        settings={"components": 3},
+        question=Question(
+            "Two components did well. With 500 sensors to draw on, how much of the variance will "
+            "a third one explain?"
+        ),
+    ),
+    Step(
+        "Sharp data need many samples",
+        "With the paper's 1000 samples, a mere handful carry all the weight, and $\\mathbb E(r)$ "
+        "is mostly luck. Always read it with the effective samples. Raise the count to see.",
+        figure="joint",
+        controls=("samples", "zoom"),
+        settings={"samples": 1000, "zoom": True},
+    ),
+)
+
+CHAPTER = Chapter(
+    name="poisson",
+    label="Poisson",
+    title="Can scattered sensors reveal a boundary?",
+    summary="Hundreds of readings of a PDE, compressed by PCA into a map that can be inverted.",
+    lead="No reading is repeated here, so there is nothing to average. Instead, principal "
+    "components compress all the sensors into a few outputs, and samples of the spline $\\lambda$ "
+    "are reweighted to match them.",
+    formulas=(
+        r"-\nabla^2 u = f, \quad \partial_n u = g(x_2; \lambda) \text{ on the left}",
+        r"Q_\ell = \textstyle\sum_i p^{(\ell)}_i \big(u(x_i; \lambda) - \obs{d_i}\big) / \sigma",
+        r"\mud{r} = \obs{\pi_\text{obs}(Q)} \,/\, \pred{\pi_\text{pred}(Q)}",
+    ),
+    controls=Poisson,
+    groups={"sensors": "Data", "components": "Estimation"},
+    frame=frame,
+    figures=FIGURES,
+    layouts={
+        "main": (
+            "field      field  flux      flux      joint    joint    / 1.48",
+            "components shares marginals marginals readouts readouts / 1.02",
+        )
+    },
+    presets={"Figures 7, 8": {}}
+    | {f"Figure 9, N = {count}": {"sensors": count, "samples": 1000} for count in (5, 50, 500)},
+    tour=TOUR,
+)

@@ -1,0 +1,117 @@
+"""Run the server: for one person on loopback, or for a class on the local network."""
+
+import errno
+import os
+import socket
+import webbrowser
+from collections.abc import Sequence
+from functools import cache
+from ipaddress import ip_address
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+from panel.io.application import build_single_handler_application
+from panel.io.server import Server
+from threadpoolctl import threadpool_limits
+from tornado.web import RedirectHandler
+
+from core import InputError
+from dashboard.chapters import CHAPTERS
+from dashboard.shell.session import Session
+
+ROUTE = "/dashboard"
+_EVERYWHERE = ("0.0.0.0", "::")
+
+
+@cache
+def warm_up() -> None:
+    """Render every chapter once, so that the first visitor waits no longer than the rest."""
+    # The matrices are small: a second BLAS thread slows a frame and takes another viewer's core.
+    threadpool_limits(1)
+    for name in CHAPTERS:
+        Session(CHAPTERS).on_open(f"chapter={name}")
+
+
+def serve(
+    address: str, port: int, *, origins: Sequence[str] = (), processes: int = 1, browse: bool
+) -> None:
+    """Serve until interrupted. Pages may connect from `origins`, or else from `address` itself."""
+    port = _free_port(address, port)
+    hosts = [_origin(each, port) for each in origins or _own_names(address)]
+    warm_up()
+    if not hasattr(os, "fork"):
+        processes = 1
+    first_process = os.getpid()
+    shared = origins[0].rstrip("/") if origins and "://" in origins[0] else f"http://{hosts[0]}"
+    ready = f"MUD Explorer is at {shared}{ROUTE}\nPress Ctrl+C to stop."
+    try:
+        if processes > 1:
+            # The first process only watches over the others, and never returns from `Server`.
+            print(ready, flush=True)
+        server = Server(
+            {ROUTE: build_single_handler_application(Path(__file__).parent)},
+            address=address,
+            port=port,
+            allow_websocket_origin=hosts,
+            num_procs=processes,
+            extra_patterns=[("/", RedirectHandler, {"url": ROUTE[1:], "permanent": False})],
+            use_index=False,
+            check_unused_sessions_milliseconds=5000,
+        )
+        server.start()
+        if os.getpid() == first_process:
+            print(ready, flush=True)
+            if browse:
+                server.io_loop.run_in_executor(None, webbrowser.open, shared + ROUTE)
+        server.io_loop.start()
+    except KeyboardInterrupt:
+        pass
+
+
+def _free_port(address: str, port: int) -> int:
+    """The port itself once it is known to be free, or any free one for 0."""
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    try:
+        with socket.create_server((address, port), family=family) as probe:
+            return probe.getsockname()[1]
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"port {port} is already in use; stop what is using it, or choose another "
+                "with --port"
+            ) from None
+        raise InputError(f"cannot listen on {address}, port {port}: {error.strerror}") from None
+
+
+def _own_names(address: str) -> list[str]:
+    """The names by which a browser reaches a server listening on `address`, best first."""
+    loopback = ["localhost", "127.0.0.1"]
+    if address in loopback or address == "::1":
+        return loopback
+    if address not in _EVERYWHERE:
+        return [address]
+    up = {name for name, status in psutil.net_if_stats().items() if status.isup}
+    found = [
+        ip_address(each.address)
+        for name, addresses in psutil.net_if_addrs().items()
+        for each in addresses
+        if name in up and each.family == socket.AF_INET
+    ]
+    return [str(ip) for ip in found if not (ip.is_loopback or ip.is_link_local)] + loopback
+
+
+def _origin(text: str, port: int) -> str:
+    """host:port as Bokeh checks it. A bare host means our port; a full address means its own."""
+    try:
+        parts = urlsplit(text if "://" in text else f"//{text}")
+        # Bokeh takes an origin without a port as port 80, whatever its scheme.
+        port = parts.port or (80 if parts.scheme else port)
+        if not parts.hostname or set("*:") & set(parts.hostname):
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"“{text}” is not an origin; give a host name or IPv4 address, HOST:PORT or "
+            "https://HOST"
+        ) from None
+    return f"{parts.hostname}:{port}"

@@ -1,0 +1,1 @@
+"""What every chapter shares: widgets, links, figures, the tour, presenting and export."""

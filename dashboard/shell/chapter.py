@@ -1,0 +1,65 @@
+"""What a chapter declares. The shell supplies everything else."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from dashboard.shell.controls import Controls
+from dashboard.shell.figures import Figure
+from dashboard.shell.frame import Frame
+
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Question:
+    """Asked, with these settings, before a step reveals its own."""
+
+    text: str
+    settings: Settings = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A stop on the tour. `settings` are changes from the chapter's defaults."""
+
+    title: str
+    text: str
+    _: KW_ONLY
+    figure: str
+    controls: Sequence[str]
+    settings: Settings = field(default_factory=dict)
+    question: Question | None = None
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Chapter:
+    """Prose may hold $TeX$, and `formulas` are TeX.
+
+    A layout is rows of figure names, as in CSS grid areas, with `readouts` for the tables and
+    verdicts; a row that ends in "/ 1.5" is that many times as high. `groups` gives the heading
+    that starts at a control. `downloads` are extra files, by button label, and `accepts` the
+    kinds of file that may be dropped on the page.
+    """
+
+    name: str
+    label: str
+    title: str
+    summary: str
+    lead: str
+    formulas: Sequence[str]
+    controls: type[Controls]
+    frame: Callable[[Any], Frame]
+    figures: Sequence[Figure]
+    layouts: Mapping[str, Sequence[str]]
+    presets: Mapping[str, Settings]
+    tour: Sequence[Step]
+    groups: Mapping[str, str] = field(default_factory=dict)
+    downloads: Mapping[str, Callable[[Any], File]] = field(default_factory=dict)
+    accepts: Sequence[str] = ()

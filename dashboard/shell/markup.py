@@ -1,0 +1,78 @@
+"""The page's HTML, styles and scripts. Templates escape all that they are given."""
+
+import base64
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from core.assets import ASSETS
+from dashboard.shell.concepts import PALETTE
+from dashboard.shell.frame import number
+
+WEB = Path(__file__).parents[1] / "web"
+_STYLE = ASSETS / "style"
+
+
+def _prose(text: str) -> Markup:
+    """Our own words, with $TeX$ marked for typesetting. Never used on a user's text."""
+    return Markup(re.sub(r"\$(.+?)\$", r'<span class="tex">\1</span>', str(escape(text))))
+
+
+templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    auto_reload=False,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+templates.filters |= {"prose": _prose, "number": number}
+
+
+def render(template: str, **context: Any) -> str:
+    return templates.get_template(f"{template}.html").render(context)
+
+
+def data_address(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+@cache
+def logo() -> str:
+    return data_address("image/svg+xml", (_STYLE / "logo.svg").read_bytes())
+
+
+@cache
+def stylesheet() -> str:
+    """The stylesheets, after a variable and a class for each concept's colour."""
+    light = "".join(f"--{each.name}:{each.light};" for each in PALETTE)
+    dark = "".join(f"--{each.name}:{each.dark};" for each in PALETTE)
+    classes = "".join(f".explorer .{each.name}{{color:var(--{each.name})}}" for each in PALETTE)
+    sheets = ("page", "controls", "figures", "opening", "presenting", "narrow")
+    return f".explorer{{{light}}}.explorer[data-theme=dark]{{{dark}}}{classes}\n" + "".join(
+        (_STYLE / f"{name}.css").read_text(encoding="utf-8") for name in sheets
+    )
+
+
+@cache
+def import_map() -> dict[str, dict[str, str]]:
+    """The modules in web/, inlined, so that they load from a server, a notebook or a file."""
+    return {
+        "imports": {
+            f"mud/{path.stem}": data_address("text/javascript", path.read_bytes())
+            for path in sorted(WEB.glob("*.js"))
+        }
+    }
+
+
+def look() -> dict[str, Any]:
+    """What the browser needs before its first request."""
+    return {
+        "stylesheet": stylesheet(),
+        "concepts": [each.name for each in PALETTE],
+        "darkColours": {each.light: each.dark for each in PALETTE},
+    }

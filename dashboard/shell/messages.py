@@ -1,0 +1,95 @@
+"""What is sent to the browser: a page once, then only the parts of each frame that changed."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from dashboard.shell import plotting
+from dashboard.shell.chapter import Chapter, Step
+from dashboard.shell.controls import Controls
+from dashboard.shell.frame import Frame
+from dashboard.shell.markup import render
+
+# Each part maps names to JSON values, so that two states can be compared name by name.
+Parts = dict[str, dict[str, Any]]
+
+
+def page(chapter: Chapter) -> dict[str, Any]:
+    """The parts of a chapter that no control changes."""
+    return {
+        "figures": {
+            figure.name: {
+                "document": plotting.document(figure),
+                "aspect": figure.aspect,
+                "gesture": figure.gesture and {"kind": figure.gesture.kind, **vars(figure.gesture)},
+            }
+            for figure in chapter.figures
+        },
+        "layouts": chapter.layouts,
+        "presets": chapter.presets,
+        "tour": [_step(step) for step in chapter.tour],
+    }
+
+
+def _step(step: Step) -> dict[str, Any]:
+    question = step.question and step.question.settings
+    return {
+        "figure": step.figure,
+        "controls": step.controls,
+        "settings": step.settings,
+        "question": question,
+    }
+
+
+def control_parts(controls: Controls) -> Parts:
+    inactive, options = controls.inactive(), controls.options()
+    return {
+        "values": controls.values(),
+        "hidden": {name: name in inactive for name in controls.declared()},
+        "stops": {
+            name: controls.stops(name)
+            for name, control in controls.declared().items()
+            if control.widget == "slider"
+        },
+        "options": {name: list(offered) for name, offered in options.items()},
+    }
+
+
+def frame_parts(chapter: Chapter, frame: Frame) -> Parts:
+    layers = {layer.data for figure in chapter.figures for layer in figure.layers}
+    return {
+        "data": {
+            name: {column: _encode(values) for column, values in frame.data.get(name, {}).items()}
+            for name in sorted(layers)
+        },
+        "views": {name: asdict(view) for name, view in frame.views.items()},
+        "words": {
+            "sentence": frame.sentence,
+            "readouts": render("readouts", frame=frame),
+            "layout": frame.layout,
+        },
+    }
+
+
+def changes(old: Parts, new: Parts) -> Parts:
+    return {
+        part: {name: value for name, value in entries.items() if _differs(old, part, name, value)}
+        for part, entries in new.items()
+    }
+
+
+def _differs(old: Mapping[str, dict[str, Any]], part: str, name: str, value: Any) -> bool:
+    return name not in old.get(part, {}) or old[part][name] != value
+
+
+def _encode(values: np.ndarray) -> Any:
+    """Text as a list; numbers as base64, in single precision wherever that can draw them."""
+    if values.dtype.kind in "UO":
+        return values.tolist()
+    size = float(np.abs(values).max(initial=0))
+    fine = size > 1e30 or 0 < size < 1e-30 or (size > 0 and np.ptp(values) < 1e-3 * size)
+    packed = np.ascontiguousarray(values, dtype="<f8" if fine else "<f4")
+    return {"shape": values.shape, "double": bool(fine), "bytes": base64.b64encode(packed).decode()}

@@ -1,0 +1,208 @@
+// The page: open a chapter, pass each reply to its parts, and act on buttons and keys.
+// `ask` takes a request to a promise of its reply; see dashboard/shell/session.py.
+
+import { Address } from "mud/address";
+import { Board } from "mud/board";
+import { Controls } from "mud/controls";
+import { element, stored } from "mud/dom";
+import { saveAttachment, saveFigure } from "mud/downloads";
+import { typeset } from "mud/math";
+import { Status } from "mud/status";
+import { Steering } from "mud/steering";
+import { Tour } from "mud/tour";
+import { Uploads } from "mud/uploads";
+
+const figureName = (button) => button.closest("figure").dataset.figure;
+
+export class App {
+  display = {};
+  #openings = 0;
+
+  constructor(host, look, ask, { embedded, addressed }) {
+    this.look = look;
+    this.page = element("div", { className: "page" });
+    this.root = element("div", { className: embedded ? "explorer embedded" : "explorer", tabIndex: -1 }, this.page);
+    host.replaceChildren(element("style", {}, look.stylesheet), this.root);
+    this.status = new Status(this.root);
+    this.ask = (request) => this.status.during(ask(request));
+    this.address = new Address(addressed);
+    this.uploads = new Uploads(this.ask);
+
+    this.root.addEventListener("click", (event) => this.#click(event));
+    (embedded ? this.root : document).addEventListener("keydown", (event) => this.#key(event));
+    this.root.addEventListener("pointerdown", () => this.board && (this.board.holding = true));
+    for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, (event) => this.#release(event));
+    if (addressed) window.addEventListener("popstate", () => this.open(location.search));
+  }
+
+  // Open the page that `query` names. `files` are uploads to restore first.
+  async open(query, { navigating = false, files = [] } = {}) {
+    const opening = ++this.#openings;
+    this.steering?.stop();
+    this.address.cancel();
+    if (files.length) await this.ask({ type: "open", query: "chapter=data" });
+    for (const file of files) await this.uploads.send([file]);
+    const reply = await this.ask({ type: "open", query, resume: navigating });
+    if (opening !== this.#openings) return false;
+    if (reply.failed) return this.status.notify(reply.notices);
+
+    if (!navigating) this.display = { present: reply.display.present === "1" ? 1 : 0, theme: reply.display.theme };
+    this.#mount(reply);
+    this.query = reply.query;
+    if (navigating) {
+      this.#remember({ push: true });
+      this.page.querySelector("h1").focus({ preventScroll: true });
+      this.root.scrollIntoView();
+    }
+    this.status.notify([]);
+    this.#show(reply);
+    return true;
+  }
+
+  #mount(reply) {
+    this.board?.remove();
+    this.board = this.controls = this.tour = null;
+    this.opened = reply;
+    this.page.innerHTML = reply.html;
+    if (this.address.owned) document.title = reply.title;
+    typeset(this.page, this.look.concepts);
+    const show = (answer) => this.opened === reply && this.#show(answer);
+    this.uploads.attach(this.page, (answer) => {
+      this.status.notify([]);
+      show(answer);
+    });
+    if (reply.chapter) {
+      this.steering = new Steering(this.ask, show);
+      this.controls = new Controls(this.page, this.steering);
+      this.board = new Board(this.page, reply, this.controls, this.status);
+      this.tour = new Tour(this.page, reply.tour, this.controls, this.board);
+      this.tour.resume(reply.display);
+    }
+    this.#dress();
+  }
+
+  #show(reply) {
+    if (reply.notices?.length) this.status.notify(reply.notices);
+    if (reply.failed) return;
+    this.query = reply.query;
+    this.#remember();
+    if (!this.board) return;
+    const { sentence, readouts } = reply.words ?? {};
+    if (sentence !== undefined) this.page.querySelector(".sentence").textContent = sentence;
+    if (readouts !== undefined) this.page.querySelector(".readouts").innerHTML = readouts;
+    Object.assign(this.page.querySelector(".error"), { hidden: !reply.error, textContent: reply.error ?? "" });
+    this.controls.update(reply);
+    this.board.update(reply);
+  }
+
+  #remember(options) {
+    this.address.write(this.query, { ...this.tour?.display, ...this.display }, options);
+    if (this.address.owned) stored("sessionStorage", this.opened.chapter, this.query);
+  }
+
+  #dress() {
+    const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+    const theme = this.display.theme ?? stored("localStorage", "theme") ?? preferred;
+    this.root.dataset.theme = theme;
+    this.root.classList.toggle("presenting", Boolean(this.display.present));
+    if (this.board) this.board.colours = theme === "dark" ? this.look.darkColours : {};
+  }
+
+  #setDisplay(changes) {
+    Object.assign(this.display, changes);
+    this.#dress();
+    this.#remember();
+  }
+
+  #visit(chapter) {
+    const remembered = this.address.owned && stored("sessionStorage", chapter);
+    return this.open(remembered || (chapter && `chapter=${chapter}`), { navigating: true });
+  }
+
+  // Move along the tour, and past its ends into the neighbouring chapter's.
+  async #advance(by) {
+    if (this.changingChapter) return;
+    const index = this.tour ? this.tour.index + by : -2;
+    const names = [...this.page.querySelectorAll(".bar [data-chapter]")].map((link) => link.dataset.chapter);
+    const neighbour = names[names.indexOf(this.opened.chapter) + by];
+    if (index >= 0 && index < this.tour.beats.length) this.tour.go(index);
+    else if (neighbour === undefined) this.tour?.go(-1);
+    else {
+      this.changingChapter = true;
+      if (await this.#visit(neighbour)) this.tour?.go(by > 0 ? 0 : this.tour.beats.length - 1);
+      this.changingChapter = false;
+    }
+    this.#remember();
+  }
+
+  async #fetch(request) {
+    const reply = await this.ask(request);
+    if (reply.failed) this.status.notify(reply.notices);
+    else await saveAttachment(reply);
+  }
+
+  #actions = {
+    reset: () => this.controls.jump({}),
+    preset: (button) => this.controls.jump(this.opened.presets[button.dataset.preset]),
+    back: () => this.#advance(-1),
+    next: (button) => {
+      if (!("start" in button.dataset)) return this.#advance(1);
+      this.tour.go(0);
+      this.tour.card.querySelector("[data-action=next]").focus({ preventScroll: true });
+    },
+    end: () => {
+      this.tour.go(-1);
+      this.#remember();
+    },
+    copy: async () => this.status.notify([await this.address.copy()], { briefly: true }),
+    present: () => this.#setDisplay({ present: this.display.present ? 0 : 1 }),
+    theme: () => {
+      const theme = this.root.dataset.theme === "dark" ? "light" : "dark";
+      stored("localStorage", "theme", theme);
+      this.#setDisplay({ theme });
+    },
+    drawer: (button) => (button.ariaExpanded = String(button.ariaExpanded !== "true")),
+    enlarge: (button) => this.board.enlarge(figureName(button)),
+    export: () => this.#fetch({ type: "export", slider: this.page.querySelector(".export select").value }),
+    download: (button) => this.#fetch({ type: "download", label: button.dataset.label }),
+    save: (button) => {
+      const [figure, { format }] = [figureName(button), button.dataset];
+      button.closest("details").open = false;
+      if (format === "csv") return this.#fetch({ type: "csv", figure });
+      return saveFigure(this.board, this.board.figures.get(figure), `${this.opened.chapter}-${figure}`, format);
+    },
+  };
+
+  #click(event) {
+    const target = event.target.closest("[data-action], [data-chapter]");
+    if (target?.dataset.action) this.#actions[target.dataset.action](target);
+    else if (target && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+      event.preventDefault();
+      this.#visit(target.dataset.chapter);
+    }
+  }
+
+  #release({ target }) {
+    if (this.board) this.board.holding = false;
+    // A speaker who has dragged a slider expects the arrow keys to move on, not to nudge it.
+    if (this.display.present && target.type === "range") target.blur();
+  }
+
+  #key(event) {
+    const [target] = event.composedPath();
+    const typing = target.matches?.("textarea, select, input[type=text]");
+    if (event.ctrlKey || event.metaKey || event.altKey || !this.opened) return;
+    if (event.key === "Escape" && this.page.querySelector(".enlarged")) return this.board.enlarge(null);
+    if (typing || !this.page.querySelector(".bar")) return;
+
+    const { present } = this.display;
+    const usesArrows = target.matches?.("input[type=range], input[type=radio]");
+    const pages = present ? { PageDown: 1, PageUp: -1 } : {};
+    const arrows = { ArrowRight: 1, ArrowLeft: -1, ...(present && { ArrowDown: 1, ArrowUp: -1 }) };
+    const by = pages[event.key] ?? (!usesArrows && (present || this.tour?.index >= 0) && arrows[event.key]);
+    if (by) this.#advance(by);
+    else if (event.key.toLowerCase() === "p" || (event.key === "Escape" && present)) this.#actions.present();
+    else return;
+    event.preventDefault();
+  }
+}

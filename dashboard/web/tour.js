@@ -1,0 +1,54 @@
+// The guided tour. A step with a question is two beats: asking, then revealing.
+
+export class Tour {
+  index = -1;
+
+  constructor(page, steps, controls, board) {
+    Object.assign(this, { steps, controls, board, card: page.querySelector(".tour") });
+    this.beats = steps.flatMap((step, i) => [
+      ...(step.question ? [{ ...step, number: i + 1, asking: true, settings: step.question }] : []),
+      { ...step, number: i + 1, asking: false },
+    ]);
+  }
+
+  // How the current beat is written in the address.
+  get display() {
+    const beat = this.beats[this.index];
+    return { step: beat?.number, reveal: beat?.question && !beat.asking ? 1 : undefined };
+  }
+
+  // Show the beat that an address names. The address has set the controls already.
+  resume({ step, reveal }) {
+    const named = (beat) => beat.number === Number(step) && !(beat.asking && reveal === "1");
+    this.point(this.beats.findIndex(named));
+  }
+
+  go(index) {
+    this.point(index);
+    const beat = this.beats[index];
+    if (!beat) return;
+    this.board.enlarge(null);
+    this.controls.jump(beat.settings).then(() => {
+      this.board.figures.get(beat.figure).node.scrollIntoView({ block: "nearest" });
+    });
+  }
+
+  point(index) {
+    if (!this.card) return;
+    this.index = index;
+    const beat = this.beats[index];
+    // Presenting without a step shows the first step's figure and controls.
+    const { figure, controls } = beat ?? this.steps[0];
+    this.board.spotlight(figure);
+    this.controls.spotlight(controls);
+    this.card.hidden = !beat;
+    this.card.closest(".chapter").classList.toggle("touring", Boolean(beat));
+    if (!beat) return;
+    for (const words of this.card.querySelectorAll("[data-step]")) {
+      words.hidden = Number(words.dataset.step) !== beat.number || "asking" in words.dataset !== beat.asking;
+    }
+    const last = index === this.beats.length - 1;
+    this.card.querySelector(".count").textContent = `${beat.number} / ${this.steps.length}`;
+    this.card.querySelector("[data-action=next]").textContent = beat.asking ? "Reveal" : last ? "Onward" : "Next";
+  }
+}
