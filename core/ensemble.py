@@ -1,0 +1,109 @@
+"""Run a model at many samples, on any executor, and keep whatever finishes."""
+
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core import checks
+from core.checks import Array, InputError
+
+
+@dataclass(frozen=True)
+class Failure:
+    index: int
+    sample: Array
+    error: BaseException
+
+    def __str__(self) -> str:
+        cause = f"{type(self.error).__name__}: {self.error}"
+        return f"sample {self.index} {self.sample.tolist()} failed with {cause}"
+
+
+@dataclass(frozen=True)
+class Runs:
+    """The finished runs in the order of their samples, and the failures."""
+
+    samples: Array
+    predictions: Array
+    failures: list[Failure]
+
+
+def run_ensemble(
+    model: Callable[[Array], ArrayLike],
+    samples: ArrayLike,
+    executor: Executor | None = None,
+    *,
+    batch_size: int | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Runs:
+    """Call `model` on each row of `samples`, by default one after another.
+
+    With a `batch_size`, the model takes that many rows at once and returns a row for each. A batch
+    that fails is halved until the samples at fault stand alone. `progress` is told how many more
+    samples are done.
+
+    >>> runs = run_ensemble(lambda sample: [1 / float(sample[0])], [[2.0], [0.0]])
+    >>> runs.predictions, runs.failures[0].index
+    (array([[0.5]]), 1)
+    """
+    samples = checks.sample_rows("samples", samples)
+    size = 1 if batch_size is None else checks.whole("batch_size", batch_size)
+    results: dict[int, Array] = {}
+    errors: dict[int, BaseException] = {}
+    running: dict[Future[Array], range] = {}
+
+    with nullcontext(executor) if executor else ThreadPoolExecutor(1) as pool:
+
+        def submit(rows: range) -> None:
+            try:
+                future = pool.submit(_run, model, samples[rows], batch_size is not None)
+            except RuntimeError as error:  # the pool is broken or shut down
+                future = Future()
+                future.set_exception(error)
+            running[future] = rows
+
+        try:
+            for start in range(0, len(samples), size):
+                submit(range(start, min(start + size, len(samples))))
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    rows = running.pop(future)
+                    error = RuntimeError("cancelled") if future.cancelled() else future.exception()
+                    if error is None:
+                        results.update(zip(rows, future.result(), strict=True))
+                    elif len(rows) == 1:
+                        errors[rows[0]] = error
+                    else:
+                        submit(rows[: len(rows) // 2])
+                        submit(rows[len(rows) // 2 :])
+                        continue
+                    if progress:
+                        progress(len(rows))
+        finally:
+            for future in running:
+                future.cancel()
+    return _collect(samples, results, errors)
+
+
+def _run(model: Callable[[Array], ArrayLike], samples: Array, batched: bool) -> Array:
+    output = checks.numbers("the model's output", model(samples if batched else samples[0]))
+    if batched and output.shape[:1] != (len(samples),):
+        raise InputError(f"the model gave shape {output.shape} for {len(samples)} samples")
+    return output.reshape(len(samples), -1)
+
+
+def _collect(samples: Array, results: dict[int, Array], errors: dict[int, BaseException]) -> Runs:
+    usual = int(np.bincount([len(row) for row in results.values()], minlength=1).argmax())
+    for index, row in results.items():
+        if len(row) != usual:
+            errors[index] = InputError(f"the model gave {len(row)} values, and usually {usual}")
+    kept = sorted(results.keys() - errors.keys())
+    return Runs(
+        samples[kept],
+        np.array([results[index] for index in kept]).reshape(len(kept), usual),
+        [Failure(index, samples[index], errors[index]) for index in sorted(errors)],
+    )

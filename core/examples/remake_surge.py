@@ -1,0 +1,53 @@
+"""Make the shipped storm surge runs again: `make surge`."""
+
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import qmc
+from tqdm import tqdm
+
+from core.checks import Array, InputError
+from core.ensemble import run_ensemble
+from core.examples import inlet
+from core.examples.surge import RUNS_FILE
+
+SAMPLES = 1000
+# Half the promised millimetre; the rest is room for rounding on another machine.
+_TOLERANCE = 0.0005
+
+
+def remake(path: Path = RUNS_FILE, samples: int = SAMPLES, hours: int = inlet.HOURS) -> None:
+    """Run the ensemble and the truth on local processes, and store them."""
+    # A Halton sequence is uniform without the clumps and gaps that would add noise to E(r).
+    draws = qmc.scale(qmc.Halton(2, scramble=False).random(samples + 1)[1:], *inlet.BOUNDS.T)
+    everything = np.vstack([draws, inlet.TRUTH])
+    model = partial(inlet.simulate, hours=hours)
+    with ProcessPoolExecutor() as pool, tqdm(total=len(everything), unit="run") as bar:
+        runs = run_ensemble(model, everything, pool, batch_size=126, progress=bar.update)
+    if runs.failures:
+        raise InputError(f"{len(runs.failures)} runs failed; the first: {runs.failures[0]}")
+    mean, scores, patterns = _compress(runs.predictions[:-1])
+    truth = runs.predictions[-1].astype(np.float32)
+    np.savez_compressed(
+        path, samples=draws, mean=mean, scores=scores, patterns=patterns, truth=truth
+    )
+
+
+def _compress(levels: Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The fewest singular vectors that give every level to within the tolerance."""
+    mean = levels.mean(axis=0)
+    error = levels - mean
+    left, values, right = np.linalg.svd(error, full_matrices=False)
+    scores, rank = left * values, 0
+    while np.abs(error).max() > _TOLERANCE:
+        error -= np.outer(scores[:, rank], right[rank])
+        rank += 1
+    single = np.float32
+    return mean.astype(single), scores[:, :rank].astype(single), right[:rank].astype(single)
+
+
+if __name__ == "__main__":
+    remake()
+    print(f"Wrote {RUNS_FILE} ({RUNS_FILE.stat().st_size / 1e6:.2f} MB).")

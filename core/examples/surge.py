@@ -1,0 +1,74 @@
+"""Estimate wind drag from a window of the inlet's record, using the shipped ensemble."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from core.assets import ASSETS
+from core.checks import Array
+from core.density import DensityProblem
+from core.examples import inlet
+from core.pca import PrincipalComponents
+
+RUNS_FILE = ASSETS / "surge" / "runs.npz"
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The runs in low-rank form, levels = mean + scores @ patterns, and the run at the truth."""
+
+    samples: Array
+    mean: Array
+    scores: Array
+    patterns: Array
+    truth: Array
+
+    def levels(self, runs: slice | list[int], records: slice = slice(None)) -> Array:
+        return self.mean[records] + self.scores[runs] @ self.patterns[:, records]
+
+
+@cache
+def shipped() -> Ensemble:
+    with np.load(RUNS_FILE) as arrays:
+        return Ensemble(**{name: arrays[name].astype(float) for name in arrays})
+
+
+def observations(sigma: float, seed: int) -> Array:
+    truth = shipped().truth
+    return truth + sigma * np.random.default_rng(seed).standard_normal(len(truth))
+
+
+@dataclass(frozen=True)
+class Window:
+    """Every record in `hours` from `start`, with noise of size `sigma` drawn from `seed`."""
+
+    start: float
+    hours: float
+    sigma: float
+    seed: int
+    most_components: int = 2
+
+    @property
+    def records(self) -> slice:
+        first = round(self.start * inlet.RECORDS_PER_HOUR)
+        count = max(round(self.hours * inlet.RECORDS_PER_HOUR), self.most_components)
+        return slice(first, first + count)
+
+    @cached_property
+    def data(self) -> Array:
+        return observations(self.sigma, self.seed)[self.records]
+
+    @cached_property
+    def _components(self) -> PrincipalComponents:
+        runs = shipped()
+        return PrincipalComponents.of_affine_model(
+            runs.scores,
+            runs.mean[self.records],
+            runs.patterns[:, self.records],
+            self.sigma,
+            self.most_components,
+        )
+
+    def estimate(self, components: int) -> DensityProblem:
+        return DensityProblem(shipped().samples, self._components.map(self.data, components).qoi)

@@ -1,0 +1,278 @@
+"""Wind drag from a window of water levels (Figures 10 to 14, on our own inlet)."""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+
+import numpy as np
+
+from core import DensityProblem
+from core.examples import inlet, surge
+from core.examples.shallow_water import drag_coefficient
+from dashboard.chapters import sample_views as views
+from dashboard.chapters.surge_figures import FIGURES, LAYOUTS, UNITS
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import MUD
+from dashboard.shell.controls import Choice, Controls, Seed, Slider, linear, logarithmic
+from dashboard.shell.frame import (
+    Columns,
+    Frame,
+    Row,
+    Table,
+    View,
+    band,
+    boxes,
+    ceiling,
+    counted,
+    under,
+    xy,
+)
+
+LOW_WIND = {"start": 240.0, "hours": 24.0, "components": 1}
+HIGH_WIND = {"start": 83.0, "hours": 3.0, "components": 1}
+BOTH_WINDS = {"start": 144.0, "hours": 48.0, "components": 2}
+SPEEDS = np.linspace(0, 62, 125)
+ARRIVALS = np.arange(1, 11) / 10
+EVERY_HALF_HOUR = slice(None, None, 10)
+
+
+class Surge(Controls):
+    start = Slider(BOTH_WINDS["start"], linear(0, inlet.HOURS - 1, 1), label="Start, hours")
+    hours = Slider(BOTH_WINDS["hours"], linear(1, inlet.HOURS, 1), label="Length, hours")
+    sigma = Slider(0.05, logarithmic(0.005, 0.5), label="Noise σ, metres")
+    components = Slider(2, range(1, 5), label="PCA components")
+    view = Choice({"window": "Whole window", "arriving": "Data arriving"}, label="Show the")
+    arrived = Slider(100, range(2, 101, 2), label="Arrived, %", play="Play the data arriving")
+    seed = Seed()
+
+    def inactive(self) -> set[str]:
+        return {"arrived"} if self.view == "window" else set()
+
+
+def frame(controls: Surge) -> Frame:
+    # A window that overhangs the record is cut short, and grows back when it is moved.
+    hours = min(controls.hours, inlet.HOURS - controls.start)
+    whole = surge.Window(controls.start, hours, controls.sigma, controls.seed)
+    arriving = controls.view == "arriving"
+    window = replace(
+        whole,
+        hours=hours * controls.arrived / 100 if arriving else hours,
+        most_components=max(2, controls.components),
+    )
+    problems = {count: window.estimate(count) for count in sorted({1, 2, controls.components})}
+    chosen, other = problems[controls.components], problems[2 if controls.components == 1 else 1]
+    times = inlet.TIMES[window.records]
+    winds = inlet.wind(times)[0]
+
+    data = _record() | _observed(controls.sigma, controls.seed)
+    data |= {
+        "window": boxes(controls.start, times[-1], -100, 100),
+        "window_winds": boxes(winds.min() - 0.3, winds.max() + 0.3, 0, 10),
+        "mud_drag": xy(SPEEDS, 1e3 * drag_coefficient(SPEEDS, *chosen.mud_point)),
+    }
+    axes = {}
+    if arriving:
+        data |= _arrivals(whole, window)
+        data["to_come"] = boxes(times[-1], controls.start + hours, -100, 100)
+        axes = {name: View(x=(0, 1.03 * hours)) for name in ("slope_path", "cap_path", "ratio")}
+    else:
+        data |= _densities(chosen, other)
+    closeup, axes["closeup"] = _closeup(window, chosen)
+    return Frame(
+        data | closeup,
+        _sentence(chosen, controls.components, winds),
+        [_table(problems)],
+        {counted(count, "component"): problem.verdict for count, problem in problems.items()},
+        axes,
+        layout=controls.view,
+    )
+
+
+@cache
+def _record() -> dict[str, Columns]:
+    """All that no control changes. Only what is drawn is thinned."""
+    runs, basin = surge.shipped(), inlet.BASIN
+    times = inlet.TIMES[EVERY_HALF_HOUR]
+    levels = runs.levels(slice(None), EVERY_HALF_HOUR)
+    cell = basin.spacing / 1000
+    rows, columns = np.nonzero(basin.depth == 0)
+    return {
+        "envelope": band(times, levels),
+        "runs": xy(times, levels[:6]),
+        "wind": xy(times, inlet.wind(times)[0]),
+        "wind_area": under(times, inlet.wind(times)[0]),
+        "depth": xy(
+            *(cell * np.array([[0, size] for size in basin.depth.T.shape])), value=basin.depth
+        ),
+        "land": boxes(cell * columns, cell * (columns + 1.02), cell * rows, cell * (rows + 1.02)),
+        "gauge": xy(*(cell * (np.array(inlet.GAUGE[::-1]) + 0.5))),
+        "initial_drag": xy(SPEEDS, 1e3 * drag_coefficient(SPEEDS, *runs.samples[:25].T[..., None])),
+        "true_drag": xy(SPEEDS, 1e3 * drag_coefficient(SPEEDS, *inlet.TRUTH)),
+        "true_slope": xy([0, inlet.HOURS], inlet.TRUTH[0]),
+        "true_cap": xy([0, inlet.HOURS], UNITS[1] * inlet.TRUTH[1]),
+        "one": xy([0, inlet.HOURS], 1),
+    }
+
+
+def _observed(sigma: float, seed: int) -> dict[str, Columns]:
+    levels = surge.observations(sigma, seed)
+    return {"observed": xy(inlet.TIMES[EVERY_HALF_HOUR], levels[EVERY_HALF_HOUR])}
+
+
+def _densities(chosen: DensityProblem, other: DensityProblem) -> dict[str, Columns]:
+    data = views.joint(chosen, inlet.TRUTH)
+    data = {name: columns | {"y": UNITS[1] * columns["y"]} for name, columns in data.items()}
+    for index, name in enumerate(("slope", "cap")):
+        bounds = tuple(inlet.BOUNDS[index])
+        x, initial = chosen.marginal(index, "initial", bounds)
+        updated, compared = (each.marginal(index, "updated", bounds)[1] for each in (chosen, other))
+        x, top = UNITS[index] * x, max(updated.max(), compared.max(), 3 * initial.mean())
+        data |= {
+            f"{name}_initial": xy(x, initial / top),
+            f"{name}_other": xy(x, compared / top),
+            f"{name}_updated": xy(x, updated / top),
+            f"{name}_area": under(x, updated / top),
+            f"{name}_mud": xy(UNITS[index] * chosen.mud_point[index], 0),
+            f"{name}_truth": xy(UNITS[index] * inlet.TRUTH[index], 0),
+        }
+    return data
+
+
+def _closeup(window: surge.Window, chosen: DensityProblem) -> tuple[dict[str, Columns], View]:
+    """The window with the ensemble's mean taken out, which removes the tide."""
+    runs, records = surge.shipped(), window.records
+    stride = -(-len(window.data) // 240)
+    drawn = slice(records.start, records.start + len(window.data), stride)
+    times, mean = inlet.TIMES[drawn], runs.mean[drawn]
+    levels = runs.levels(slice(None), drawn) - mean
+    data = {
+        "closeup_envelope": band(times, levels),
+        "closeup_observed": xy(times, window.data[::stride] - mean),
+        "closeup_mud": xy(times, levels[chosen.mud_index]),
+    }
+    reach = ceiling(max(np.abs(levels).max(), 3.5 * window.sigma))
+    return data, View((window.start, times[-1]), (-reach, reach))
+
+
+def _arrivals(whole: surge.Window, now: surge.Window) -> dict[str, Columns]:
+    """The estimates from growing shares of the window, as far as the data have come."""
+    lengths = [length for length in ARRIVALS * whole.hours if length < now.hours] + [now.hours]
+    results = np.array([_results(replace(whole, hours=length)) for length in lengths])
+    return {
+        f"{name}_{count}": xy(lengths, results[:, count - 1, column])
+        for column, name in enumerate(("slope_path", "cap_path", "ratio"))
+        for count in (1, 2)
+    }
+
+
+@lru_cache(maxsize=1024)
+def _results(window: surge.Window) -> np.ndarray:
+    """The MUD point and E(r), in a row for one component and a row for two."""
+    # A copy, so that the cache's key does not hold on to the decomposition.
+    solved = map(replace(window).estimate, (1, 2))
+    return np.array([[*UNITS * each.mud_point, each.expected_ratio] for each in solved])
+
+
+def _table(problems: dict[int, DensityProblem]) -> Table:
+    solved = problems.values()
+    return Table(
+        ("Components", *map(str, problems)),
+        [
+            Row("E(r)", [views.ratio(each) for each in solved]),
+            Row("Effective samples", [each.effective_samples for each in solved]),
+            Row(f"λ₁ (true {inlet.TRUTH[0]})", [each.mud_point[0] for each in solved], MUD),
+            Row(f"λ₂ (true {inlet.TRUTH[1]})", [each.mud_point[1] for each in solved], MUD),
+        ],
+    )
+
+
+def _sentence(problem: DensityProblem, components: int, winds: np.ndarray) -> str:
+    slope, cap = problem.narrowing
+    return (
+        f"{counted(len(winds), 'record')} in winds of {winds.min():.0f} to {winds.max():.0f} m/s, "
+        f"with {counted(components, 'component')}, leave the slope λ₁ with {slope:.0%} of its "
+        f"spread and the cap λ₂ with {cap:.0%}."
+    )
+
+
+TOUR = (
+    Step(
+        "Two weeks at a tide gauge",
+        "Wind pushes water into the bay, on top of the tide. A thousand runs with different drag "
+        "laws agree in calm weather, and fan out in the storms.",
+        figure="levels",
+        controls=("start", "hours"),
+    ),
+    Step(
+        "A breeze feels only the slope",
+        "In this window the wind stays far below the knee of the drag law. The data narrow the "
+        "slope $\\lambda_1$, and say next to nothing about the cap $\\lambda_2$.",
+        figure="drag",
+        controls=("start", "hours"),
+        settings=LOW_WIND,
+    ),
+    Step(
+        "A hurricane feels only the cap",
+        "Every drag law is at its cap here, so the weights form a level band: $\\lambda_2$ is "
+        "sharp, and $\\lambda_1$ could be anything.",
+        figure="joint",
+        controls=("start", "hours"),
+        settings=HIGH_WIND,
+        question=Question(
+            "The breeze left this upright band. Move the window to the peak of the hurricane: "
+            "which parameter will the data pin down?",
+            LOW_WIND,
+        ),
+    ),
+    Step(
+        "Do not ask for more than is there",
+        "This window informs one parameter, so a second component is only noise. $\\mathbb E(r)$ "
+        "falls from about 1 to almost 0, which says to keep one.",
+        figure="joint",
+        controls=("components",),
+        settings=HIGH_WIND | {"components": 2},
+    ),
+    Step(
+        "Both winds, both parameters",
+        "A breeze followed by a storm informs two directions. Now two components are sound, and "
+        "the weights gather around the truth.",
+        figure="joint",
+        controls=("components", "sigma"),
+    ),
+    Step(
+        "E(r) says when there is enough",
+        "Play the data arriving. With two components, $\\mathbb E(r)$ stays low all through the "
+        "breeze, and rises towards 1 once the storm has come.",
+        figure="ratio",
+        controls=("arrived",),
+        settings={"view": "arriving"},
+    ),
+)
+
+CHAPTER = Chapter(
+    name="surge",
+    label="Storm surge",
+    title="Which hours of a storm teach us what?",
+    summary="Wind drag from a tide gauge: the window of data decides what can be learned.",
+    lead="Wind drag grows with speed at a slope $\\lambda_1$, up to a cap $\\lambda_2$. We "
+    "estimate both from a window of a gauge's record. The water is our own idealised inlet, with "
+    "the paper's equations; it is not ADCIRC.",
+    formulas=(
+        r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big),"
+        r"\quad \tau_s = \rho_a C_d u^2",
+        r"\partial_t \zeta + \nabla \cdot (\mathbf U H) = 0",
+        r"D_t \mathbf U + f \mathbf k \times \mathbf U"
+        r" = -g \nabla \zeta + (\tau_s - \tau_b) / \rho H",
+    ),
+    controls=Surge,
+    groups={"start": "Window of data", "components": "Estimation"},
+    frame=frame,
+    figures=FIGURES,
+    cover="levels",
+    layouts=LAYOUTS,
+    presets={
+        "Low wind (Fig. 12)": LOW_WIND,
+        "High wind (Fig. 13)": HIGH_WIND,
+        "Both (Fig. 14)": BOTH_WINDS,
+    },
+    tour=TOUR,
+)

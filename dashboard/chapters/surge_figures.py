@@ -1,0 +1,155 @@
+"""The figures of the storm surge chapter."""
+
+import numpy as np
+
+from core.examples import inlet
+from dashboard.chapters.sample_views import joint_layers
+from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, RULE, TRUTH
+from dashboard.shell.figures import Axis, Figure, Fills, Image, Lines, Points, Window
+
+# The cap is drawn in thousandths.
+UNITS = np.array([1, 1000])
+
+_SLOPE = Axis("λ₁", (0.031, 0.103))
+_CAP = Axis("λ₂ × 10³", (1.16, 3.84))
+_TIME = Axis("hours", (0, inlet.HOURS), marks=tuple(range(0, inlet.HOURS + 1, 48)))
+_WINDOW = (Fills("window", MUD, opacity=0.16), Fills("to_come", GUIDE, opacity=0.12))
+
+
+def _marginal(name: str, title: str, axis: Axis) -> Figure:
+    return Figure(
+        name,
+        title,
+        f"The initial and updated densities of the {name}, with MUD and the truth. A thin line "
+        "shows the update for one component, or for two when one is chosen.",
+        axis,
+        Axis("relative density", (-0.07, 1.08), marks=()),
+        (
+            Fills(f"{name}_area", MUD, opacity=0.2),
+            Lines(f"{name}_initial", INITIAL, "initial", width=1.5),
+            Lines(f"{name}_other", MUD, "1 ↔ 2 comp.", width=1, opacity=0.5),
+            Lines(f"{name}_updated", MUD, "updated", width=2),
+            Points(f"{name}_mud", MUD, size=12, value="MUD"),
+            Points(f"{name}_truth", TRUTH, size=13, value="truth"),
+        ),
+    )
+
+
+def _arrival(name: str, title: str, y: Axis, target: Lines) -> Figure:
+    return Figure(
+        name,
+        title,
+        f"{title} as the window grows, for one and for two components.",
+        Axis("hours of data"),
+        y,
+        (
+            target,
+            Lines(f"{name}_1", MUD, width=1, opacity=0.6),
+            Points(f"{name}_1", MUD, "1 component", size=7, hollow=True),
+            Lines(f"{name}_2", MUD),
+            Points(f"{name}_2", MUD, "2 components", size=8),
+        ),
+    )
+
+
+FIGURES = (
+    Figure(
+        "levels",
+        "Water level at the gauge",
+        "Fourteen days of observed water levels over the range of the ensemble, with the window "
+        "of data shaded.",
+        _TIME,
+        Axis("ζ, m", (-0.45, 0.75)),
+        (
+            *_WINDOW,
+            Fills("envelope", PREDICTED, "range of 1000 runs", opacity=0.4),
+            Lines("runs", PREDICTED, "six runs", width=0.7, opacity=0.6, solid=True),
+            Points("observed", OBSERVED, "observed", size=2.6, dots=True),
+        ),
+        gesture=Window("start", "hours"),
+        hint="drag the window, or its edges",
+    ),
+    Figure(
+        "wind",
+        "Wind speed",
+        "The wind over fourteen days: a hurricane on day four, a breeze and a storm on days seven "
+        "and eight, and a breeze on day eleven.",
+        _TIME,
+        Axis("u, m/s", (0, 65), marks=(0, 30, 60)),
+        (*_WINDOW, Fills("wind_area", GUIDE), Lines("wind", GUIDE, "wind", width=1.5)),
+        gesture=Window("start", "hours"),
+        legend=False,
+    ),
+    _marginal("slope", "The slope λ₁", _SLOPE),
+    _marginal("cap", "The cap λ₂", _CAP),
+    Figure(
+        "joint",
+        "Joint weights",
+        "The samples of slope and cap, sized by their updated weights, with MUD and the truth.",
+        _SLOPE,
+        _CAP,
+        joint_layers(truth="truth"),
+        aspect=1,
+    ),
+    _arrival(
+        "slope_path", "MUD's slope, and the truth", _SLOPE, Lines("true_slope", TRUTH, width=1.2)
+    ),
+    _arrival("cap_path", "MUD's cap, and the truth", _CAP, Lines("true_cap", TRUTH, width=1.2)),
+    _arrival("ratio", "E(r), ideally 1", Axis("E(r)", (-0.05, 2)), Lines("one", TRUTH, width=1.2)),
+    Figure(
+        "drag",
+        "The drag law",
+        "The drag coefficient against wind speed, for the truth, the estimate and some initial "
+        "samples. The winds of the window are shaded.",
+        Axis("u, m/s", (0, 62)),
+        Axis("drag × 10³", (0.5, 4)),
+        (
+            Fills("window_winds", MUD, "window", opacity=0.16),
+            Lines("initial_drag", INITIAL, width=1, opacity=0.22, solid=True),
+            Lines("mud_drag", MUD, "MUD", width=3),
+            Lines("true_drag", TRUTH, "truth", width=1.3),
+        ),
+    ),
+    Figure(
+        "inlet",
+        "Our idealised inlet",
+        "A map of depths: a sloping shelf, a barrier island with one inlet, and a bay with the "
+        "gauge at its far shore.",
+        Axis("km along the coast", (0, 24)),
+        Axis("km", (0, 30)),
+        (
+            Image(
+                "depth", value="depth, m", colours=("#cfe6f2", "#7fb2d6", "#4f82bd"), span=(7, 19)
+            ),
+            Fills("land", RULE, "land", opacity=1),
+            Points("gauge", OBSERVED, "gauge", size=14),
+        ),
+        aspect=0.8,
+        hint="depth in metres",
+    ),
+    Figure(
+        "closeup",
+        "Inside the window, with the tide taken out",
+        "The observations and the MUD run within the window, less the mean of the ensemble.",
+        Axis("hours"),
+        Axis("ζ − ensemble mean, m"),
+        (
+            Fills("closeup_envelope", PREDICTED, "range of 1000 runs", opacity=0.3),
+            Points("closeup_observed", OBSERVED, "observed", size=4, opacity=0.8, dots=True),
+            Lines("closeup_mud", MUD, "MUD run"),
+        ),
+    ),
+)
+
+LAYOUTS = {
+    view: (
+        "levels*8 readouts*4 / 0.78",
+        "wind*8 readouts*4 / 0.55",
+        f"{estimates} drag*3 / 1.07",
+        "inlet*4 closeup*8 / 1.5",
+    )
+    for view, estimates in {
+        "window": "slope*3 cap*3 joint*3",
+        "arriving": "slope_path*3 cap_path*3 ratio*3",
+    }.items()
+}
