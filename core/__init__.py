@@ -6,6 +6,9 @@ The names below are the public interface. See docs/python.md.
 from core.checks import InputError
 from core.density import DensityProblem
 from core.ensemble import run_ensemble
+from core.estimation import estimate
+from core.files.ensembles import read_ensemble, read_observations
+from core.files.problems import read_linear_problem
 from core.kde import KDE
 from core.linear import LinearProblem
 from core.mean_error import least_repeats, mean_error_map, wme_linear_form, wme_map
@@ -21,10 +24,14 @@ __all__ = [
     "PrincipalComponents",
     "Sweep",
     "Verdict",
+    "estimate",
     "judge_linear",
     "least_repeats",
     "mean_error_map",
     "pca_map",
+    "read_ensemble",
+    "read_linear_problem",
+    "read_observations",
     "run_ensemble",
     "wme_linear_form",
     "wme_map",

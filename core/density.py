@@ -10,7 +10,8 @@ from scipy import linalg, special
 from core import checks
 from core.checks import Array, InputError
 from core.distributions import Curve, log_density, moments, smooth
-from core.kde import KDE
+from core.kde import EXACT_UP_TO, KDE
+from core.pca import triangle
 from core.verdict import Evidence, Verdict, judge
 
 Bounds = tuple[float, float]
@@ -24,6 +25,9 @@ class DensityProblem:
     the observed one N(0, I) unless given; the predicted one is a kernel estimate unless given.
     Each may be a SciPy distribution, a list of them (one per column), a function of the points,
     or its values at the samples.
+
+    With three or more outputs the kernel estimate takes a step for each pair of samples.
+    `most_pairs` limits that by estimating from fewer, and `kernel_samples` says how many.
 
     >>> samples = np.linspace(0, 1, 501)
     >>> problem = DensityProblem(samples, qoi=(samples - 0.3) / 0.05)
@@ -40,6 +44,7 @@ class DensityProblem:
         observed: Any = None,
         predicted: Any = None,
         weights: ArrayLike | None = None,
+        most_pairs: int | None = None,
     ) -> None:
         self.samples = checks.sample_rows("samples", samples)
         self.qoi = checks.sample_rows("qoi", qoi)
@@ -60,7 +65,12 @@ class DensityProblem:
             self._log_observed -= outputs.shape[1] * np.log(2 * np.pi) / 2
         else:
             self._log_observed = log_density("observed", observed, outputs)
-        self.log_ratio = self._log_observed - self._log_predicted(predicted, outputs)
+        stride = 1
+        if most_pairs is not None and predicted is None and outputs.shape[1] > 2:
+            affordable = max(checks.whole("most_pairs", most_pairs) // count, EXACT_UP_TO)
+            stride = -(-count // affordable)
+        self.kernel_samples = -(-count // stride)
+        self.log_ratio = self._log_observed - self._log_predicted(predicted, outputs, stride)
 
         with np.errstate(divide="ignore"):
             self._log_weights = np.log(self.weights)
@@ -74,12 +84,13 @@ class DensityProblem:
                 "observed is zero at every sample: the data are out of the model's reach"
             )
 
-    def _log_predicted(self, predicted: Any, outputs: Array) -> Array:
+    def _log_predicted(self, predicted: Any, outputs: Array, stride: int) -> Array:
         if predicted is None:
             try:
-                return KDE(outputs, self.weights).logpdf()
+                kde = KDE(outputs[::stride], self.weights[::stride])
             except InputError as error:
                 raise InputError(f"qoi: {error}") from None
+            return kde.logpdf(outputs if stride > 1 else None)
         logs = log_density("predicted", predicted, outputs)
         if np.isneginf(logs).any():
             raise InputError("predicted is zero at one of its own samples")
@@ -151,6 +162,7 @@ class DensityProblem:
                 self.expected_ratio,
                 self.expected_ratio_error,
                 self.effective_samples,
+                max(self.samples.shape[1] - self.qoi.shape[1], 0),
             )
         )
 
@@ -201,7 +213,7 @@ def _varying_part(qoi: Array, weights: Array) -> Array:
     own plane. The verdict reports the directions left out.
     """
     centred = (qoi - weights @ qoi) * np.sqrt(weights)[:, None]
-    _, deviations, directions = np.linalg.svd(np.linalg.qr(centred, mode="r"), full_matrices=False)
+    _, deviations, directions = np.linalg.svd(triangle(centred), full_matrices=False)
     varying = deviations > 1e-12 * max(qoi.max(), -qoi.min())
     if not varying.any():
         raise InputError("qoi is the same for every sample, so it holds no signal")

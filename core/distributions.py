@@ -47,7 +47,7 @@ def _evaluate(density: Any, points: Array) -> Array:
     if isinstance(density, Sequence) and all(hasattr(each, "logpdf") for each in density):
         if len(density) != points.shape[1]:
             raise ValueError(f"it lists {len(density)} distributions, not one per column")
-        return sum(each.logpdf(column) for each, column in zip(density, points.T, strict=True))
+        return np.column_stack([each.logpdf(points[:, i]) for i, each in enumerate(density)])
     values = np.asarray(density(points) if callable(density) else density, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.log(values)
@@ -79,7 +79,7 @@ def smooth(
     if not low < high:
         raise InputError(f"bounds must be (low, high) with low < high, but are {low:g}, {high:g}")
     step = (high - low) / (points - 1)
-    concentration = weights @ weights
+    concentration = float(weights @ weights)
     variance = weights @ (values - weights @ values) ** 2 / max(1 - concentration, 1e-12)
     width = float(np.clip(np.sqrt(variance) * concentration**0.2 / step, 1, 4 * points))
 

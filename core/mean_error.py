@@ -21,9 +21,7 @@ class MeanErrorMap:
     observed_sigma: Array
 
 
-def mean_error_map(
-    predictions: ArrayLike, data: Iterable[Any], sigma: ArrayLike
-) -> MeanErrorMap:
+def mean_error_map(predictions: ArrayLike, data: Iterable[Any], sigma: ArrayLike) -> MeanErrorMap:
     """Each device's prediction less the mean of its data. Arguments as for `wme_map`."""
     predictions = checks.sample_rows("predictions", predictions)
     devices = predictions.shape[1]

@@ -52,7 +52,7 @@ class PrincipalComponents:
     ) -> "PrincipalComponents":
         """The same for predictions = offset + samples @ gains, without ever forming them."""
         centre = samples.mean(axis=0)
-        root = np.linalg.qr(samples - centre, mode="r")
+        root = triangle(samples - centre)
         # These few rows have the ensemble's mean and, up to a factor, its covariance.
         pca = cls(offset + (centre + np.vstack([root, -root])) @ gains, sigma, components)
         pca._scores = (samples - centre) @ (gains / pca._sigma @ pca._vectors.T)
@@ -69,9 +69,7 @@ class PrincipalComponents:
         return PCAMap(qoi, self._shares[:count], vectors)
 
 
-def pca_map(
-    predictions: ArrayLike, data: ArrayLike, sigma: ArrayLike, components: float
-) -> PCAMap:
+def pca_map(predictions: ArrayLike, data: ArrayLike, sigma: ArrayLike, components: float) -> PCAMap:
     """Project the residuals (predictions − data) / σ on their leading principal components.
 
     `predictions` is samples × measurements, and `sigma` one value or one per measurement.
@@ -83,6 +81,11 @@ def pca_map(
            [ 5.]])
     """
     return PrincipalComponents(predictions, sigma, components).map(data)
+
+
+def triangle(matrix: Array) -> Array:
+    """A few rows with the same singular values and right vectors as a tall matrix."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _is_share(components: float) -> bool:
@@ -142,5 +145,5 @@ def _leading(matrix: Array, count: int) -> tuple[Array, Array]:
             order = np.argsort(-values)
             return values[order], vectors[order]
     if matrix.shape[0] > 2 * matrix.shape[1]:
-        matrix = np.linalg.qr(matrix, mode="r")
+        matrix = triangle(matrix)
     return np.linalg.svd(matrix, full_matrices=False)[1:]

@@ -34,6 +34,7 @@ class Evidence:
     expected_ratio: float
     error: float
     effective_samples: float
+    uninformed_directions: int
 
 
 _OUT_OF_REACH = Verdict(
@@ -85,10 +86,16 @@ def judge(evidence: Evidence) -> Verdict:
             f"Too few samples to resolve the predicted density: {stated}, above 1.",
             "Draw more samples.",
         )
+    sound = f"{stated}, from {evidence.effective_samples:,.0f} effective samples."
+    if evidence.uninformed_directions:
+        return Verdict(
+            "fine",
+            f"The estimate can be trusted where the data inform it: {sound}",
+            "With fewer outputs than parameters, read the marginals to see where that is.",
+        )
     return Verdict(
         "fine",
-        f"The estimate can be trusted: {stated}, from {evidence.effective_samples:,.0f} "
-        "effective samples.",
+        f"The estimate can be trusted: {sound}",
         "To be surer, draw more samples and see that it stays put.",
     )
 

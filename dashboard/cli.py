@@ -1,3 +1,177 @@
-from dashboard.serving import serve
-def main():
-    serve("127.0.0.1", 5006, browse=False)
+"""The `mud-explorer` command. Panel is imported only by the commands that draw."""
+
+import argparse
+import csv
+import io
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import core
+from core.files import results
+from dashboard import summaries
+
+_PORT = 5006
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {summaries.printable(message)} (see --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console that lacks λ or σ should still get the rest.
+            stream.reconfigure(errors="replace")
+    arguments = _parser().parse_args(argv)
+    try:
+        arguments.run(arguments)
+    except core.InputError as error:
+        print(f"mud-explorer: {summaries.printable(str(error))}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("mud-explorer: the problem does not fit in this machine's memory", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="mud-explorer", description="With no command, open the dashboard.")
+    parser.add_argument("--port", type=_port, default=_PORT, help=f"default: {_PORT}")
+    parser.add_argument("--address", help="where to listen (default: this machine only)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=_serve)
+    commands = parser.add_subparsers(title="commands")
+
+    add = _command(commands, "class", _serve_class, "serve a class on the local network")
+    add("--port", type=_port, default=argparse.SUPPRESS, help=f"default: {_PORT}")
+    add("--address", default=argparse.SUPPRESS, help="where to listen (default: everywhere)")
+    add(
+        "--origin",
+        action="append",
+        default=[],
+        help="a host, HOST:PORT or https://HOST by which viewers come; repeat it for more "
+        "(default: this machine's own addresses)",
+    )
+    add("--processes", type=_count, default=min(os.cpu_count() or 1, 4), help="default: up to 4")
+
+    add = _command(commands, "solve", _solve, "solve a linear problem")
+    add("problem", help="a JSON file")
+    add("--json", action="store_true", help="print one JSON object")
+
+    add = _command(commands, "estimate", _estimate, "estimate parameters from an ensemble")
+    add("ensemble", help="a CSV, TSV, xlsx, npz or pickle file")
+    add("observations", nargs="?", help="a table of name, value and optionally sigma")
+    add("--parameters", type=_names, metavar="a,b", help="default: the unobserved columns")
+    add("--map", choices=("pca", "wme"), default="pca", help="default: pca")
+    add("--components", type=_components, metavar="K", help="a count, or a share such as 0.99")
+    add("--sigma", type=float, metavar="S", help="the noise of every measurement")
+    add("--initial", default="uniform", help='uniform, normal, column:NAME or "norm(0,1),…"')
+    add("--measurements", type=_span, metavar="FIRST:LAST", help="counted from 1, both included")
+    add("--seed", type=int, default=0, help="for the noise added to true_vals")
+    add("--json", action="store_true", help="print one JSON object")
+
+    add = _command(commands, "export", _export, "write a chapter as one HTML file")
+    add("chapter")
+    add("--slider", required=True, metavar="NAME", help="the slider that keeps working")
+    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE")
+    add("-o", "--output", type=Path, help="default: CHAPTER-NAME.html")
+    return parser
+
+
+def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str) -> Any:
+    parser = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+    parser.set_defaults(run=run)
+    return parser.add_argument
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    from dashboard.serving import serve
+
+    serve(arguments.address or "127.0.0.1", arguments.port, browse=not arguments.no_browser)
+
+
+def _serve_class(arguments: argparse.Namespace) -> None:
+    from dashboard.serving import serve
+
+    serve(
+        arguments.address or "0.0.0.0",
+        arguments.port,
+        origins=arguments.origin,
+        processes=arguments.processes,
+        browse=False,
+    )
+
+
+def _solve(arguments: argparse.Namespace) -> None:
+    problem = core.read_linear_problem(arguments.problem)
+    print(results.linear_json(problem) if arguments.json else summaries.linear(problem))
+
+
+def _estimate(arguments: argparse.Namespace) -> None:
+    options = ("parameters", "map", "components", "sigma", "initial", "measurements", "seed")
+    estimate = core.estimate(
+        core.read_ensemble(arguments.ensemble),
+        core.read_observations(arguments.observations) if arguments.observations else None,
+        **{name: getattr(arguments, name) for name in options},
+    )
+    print(results.estimate_json(estimate) if arguments.json else summaries.sampled(estimate))
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    from dashboard.chapters import configured
+    from dashboard.shell.export import slide
+
+    file = slide(*configured(arguments.chapter, dict(arguments.set)), arguments.slider)
+    path = arguments.output or Path(file.name)
+    try:
+        path.write_bytes(file.content)
+    except OSError as error:
+        raise core.InputError(f"cannot write {path}: {error.strerror}") from None
+    print(f"Wrote {path} ({len(file.content) / 1e6:.1f} MB).")
+
+
+def _expect(holds: object, text: str, expected: str) -> None:
+    if not holds:
+        raise argparse.ArgumentTypeError(f"“{text}” is not {expected}")
+
+
+def _port(text: str) -> int:
+    _expect(text.isdecimal() and int(text) < 2**16, text, "a port from 0 to 65535")
+    return int(text)
+
+
+def _count(text: str) -> int:
+    _expect(text.isdecimal() and int(text), text, "a whole number of at least 1")
+    return int(text)
+
+
+def _components(text: str) -> float:
+    is_share = re.fullmatch(r"0?\.\d+", text)
+    _expect(is_share or text.isdecimal(), text, "a count, or a share such as 0.99")
+    return float(text) if is_share else int(text)
+
+
+def _span(text: str) -> tuple[int, int]:
+    first, _, last = text.partition(":")
+    _expect(first.isdecimal() and last.isdecimal(), text, "FIRST:LAST")
+    return int(first), int(last)
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    _expect(equals, text, "NAME=VALUE")
+    return name, value
+
+
+def _names(text: str) -> list[str]:
+    """Separated by commas; quote a name that holds one."""
+    return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))

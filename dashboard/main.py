@@ -7,7 +7,7 @@ from dashboard.shell import markup
 from dashboard.shell.explorer import Explorer
 
 document = curdoc()
-document.template = markup.render("served", logo=markup.logo())
+document.template = markup.render("served", logo=markup.logo())  # type: ignore[assignment]
 # The page reports a lost connection itself, and returns to a new session through its address.
 document.config.update(reconnect_session=False, notify_connection_status=False)
 Explorer(CHAPTERS).server_doc(document, title="MUD Explorer", location=False)

@@ -29,7 +29,7 @@ def warm_up() -> None:
     """Render every chapter once, so that the first visitor waits no longer than the rest."""
     # The matrices are small: a second BLAS thread slows a frame and takes another viewer's core.
     threadpool_limits(1)
-    for name in CHAPTERS:
+    for name in ("", *CHAPTERS):
         Session(CHAPTERS).on_open(f"chapter={name}")
 
 

@@ -55,7 +55,7 @@ class Devices:
         return self.spread ** np.linspace(0.5, -0.5, count)
 
 
-def informed(problem: LinearProblem) -> Array:
+def informed(problem: LinearProblem) -> np.ndarray:
     """Which updated eigenvalues, largest first, belong to directions that the data set."""
     directions = np.linalg.eigh(problem.updated_cov)[1][:, ::-1]
     seen = np.einsum("ij,ij->j", directions, problem.mud_gain @ problem.A @ directions)

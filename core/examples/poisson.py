@@ -17,13 +17,12 @@ from skfem.models.poisson import laplace
 
 from core.checks import Array
 from core.density import DensityProblem
-from core.kde import KDE
 from core.pca import PCAMap, PrincipalComponents
 
 CELLS = 36
 BOUNDS = (-4.0, 0.0)
-# In three or more dimensions a kernel estimate costs one step per pair; this keeps it to seconds.
-_MOST_PAIRS = 2 * 10**8
+# Keeps a kernel estimate in three or more dimensions to about a second.
+_MOST_PAIRS = 4 * 10**8
 
 
 def true_flux(height: Array) -> Array:
@@ -42,7 +41,7 @@ def best_spline(knots: int) -> Array:
     """λ†: the spline closest to the true flux in the 2-norm."""
     heights = np.linspace(0, 1, 6001)
     hats = np.column_stack([np.interp(heights, *spline(unit)) for unit in np.eye(knots)])
-    return np.linalg.lstsq(hats, true_flux(heights))[0]
+    return np.linalg.lstsq(hats, true_flux(heights))[0].astype(float)
 
 
 class _Solver:
@@ -125,7 +124,6 @@ class Experiment:
     pca: PCAMap
     slopes: Array
     problem: DensityProblem
-    kernel_samples: int
 
     def level_lines(self, component: int, count: int = 9) -> dict[str, Array]:
         """Lines of one component over the first two knots, with any others held at MUD."""
@@ -164,12 +162,5 @@ def experiment(
         draws, offset, gains, sigma, min(components, len(positions))
     ).map(read @ true_field().ravel() + sigma * errors)
 
-    held = int(np.count_nonzero(pca.explained_variance))
-    if held > 2 and samples**2 > 2 * _MOST_PAIRS:
-        kernel_samples = _MOST_PAIRS // samples
-        qoi = pca.qoi[:, :held]
-        problem = DensityProblem(draws, qoi, predicted=KDE(qoi[:kernel_samples]))
-    else:
-        kernel_samples = samples
-        problem = DensityProblem(draws, pca.qoi)
-    return Experiment(positions, pca, pca.components @ gains.T / sigma, problem, kernel_samples)
+    problem = DensityProblem(draws, pca.qoi, most_pairs=_MOST_PAIRS)
+    return Experiment(positions, pca, pca.components @ gains.T / sigma, problem)

@@ -77,7 +77,7 @@ class PowerProblem:
     sigma: float
     repeats: int = 1
     in_map: bool = False
-    initial: Initial = Initial()  # noqa: RUF009
+    initial: Initial = Initial()
 
     @property
     def observed(self) -> _Normal:

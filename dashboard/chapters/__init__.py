@@ -1,14 +1,13 @@
 """The chapters, in teaching order."""
 
-from dashboard.chapters import densities, dimension, geometry, poisson, repeated
+from core import InputError
+from dashboard.chapters import data, densities, dimension, geometry, poisson, repeated, surge
 from dashboard.shell.chapter import Chapter, Settings
 from dashboard.shell.controls import Controls
 
-from core import InputError
-
 CHAPTERS = {
     module.CHAPTER.name: module.CHAPTER
-    for module in (geometry, densities, repeated, dimension, poisson)
+    for module in (geometry, densities, repeated, dimension, poisson, surge, data)
 }
 
 

@@ -54,9 +54,10 @@ def frame(controls: Densities) -> Frame:
 
     on_parameters, parameter_top = _on_parameters(exact, estimate if estimated else None)
     on_data, data_top = _on_data(exact, estimate if estimated else None)
+    curve = on_parameters["updated"]
     marks = {
         "truth": xy(controls.truth, 0),
-        "mud": xy(mud, np.interp(mud, *on_parameters["updated"].values())),
+        "mud": xy(mud, np.interp(mud, curve["x"], curve["y"])),
         "map": xy(exact.map_point, exact.posterior(np.array(exact.map_point))),
         "samples": xy(estimate.problem.samples[:150, 0], -0.02 * parameter_top),
         "data": xy(data[:150], -0.02 * data_top),
@@ -93,7 +94,7 @@ def _on_parameters(
 def _on_data(exact: PowerProblem, estimate: Estimate | None) -> tuple[dict[str, Columns], float]:
     grid = exact.grid
     q, slope = grid**exact.power, exact.slope(grid)
-    top = ceiling(max(2, 1.1 * np.exp(exact.likelihood.logpdf(np.array(exact.mean)))))
+    top = ceiling(max(2, 1.1 * float(np.exp(exact.likelihood.logpdf(np.array(exact.mean))))))
     data = {
         "predicted": _within(q, exact.predicted(grid), top),
         "observed": xy(q, np.exp(exact.observed.logpdf(q))),
@@ -296,12 +297,8 @@ CHAPTER = Chapter(
     groups={"repeats": "Data", "power": "Model and belief", "method": "Estimation"},
     frame=frame,
     figures=FIGURES,
-    layouts={
-        "main": (
-            "parameter parameter parameter output output output width width / 2",
-            " ".join(["readouts"] * 8),
-        )
-    },
+    cover="output",
+    layouts={"main": ("parameter*3 output*3 width*2 / 2", "readouts*8")},
     presets={"Figure 1": {}}
     | {f"Figure 2, N = {count}": {"repeats": count, "noisy": True} for count in (5, 10, 20)}
     | {"WME map": {"repeats": 20, "noisy": True, "data_in": "map"}},

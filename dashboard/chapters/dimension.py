@@ -79,7 +79,9 @@ def frame(controls: Dimension) -> Frame:
     setup, curves = _curves(
         RandomMap(controls.parameters, controls.noise, controls.knowledge, controls.seed)
     )
-    map_points = {family: sweep.map_points(controls.alpha) for family, sweep in setup.sweeps.items()}
+    map_points = {
+        family: sweep.map_points(controls.alpha) for family, sweep in setup.sweeps.items()
+    }
     sweep, row = setup.sweeps[controls.family], controls.marker - 1
     picked = {
         "mud": sweep.mud_points[row],
@@ -240,12 +242,8 @@ CHAPTER = Chapter(
     groups={"alpha": "Initial belief", "parameters": "Problem", "family": "One problem"},
     frame=frame,
     figures=FIGURES,
-    layouts={
-        "main": (
-            "outputs    outputs    outputs    rank       rank     rank     / 1.45",
-            "components components components components readouts readouts / 1.05",
-        )
-    },
+    cover="components",
+    layouts={"main": ("outputs*3 rank*3 / 1.42", "components*4 readouts*2 / 1")},
     presets={
         "Figure 6": {},
         "Identity": {"knowledge": 0.0},

@@ -265,11 +265,12 @@ CHAPTER = Chapter(
     groups={"alpha": "Initial belief", "y": "Measurement", "view": "View"},
     frame=frame,
     figures=FIGURES,
+    cover="overview",
     layouts={
         "main": (
-            "overview overview mismatch      regulariser T",
-            "overview overview same_mismatch modified    J",
-            "readouts readouts readouts      readouts    readouts",
+            "overview*2 mismatch      regulariser T",
+            "overview*2 same_mismatch modified    J",
+            "readouts*5",
         )
     },
     presets={

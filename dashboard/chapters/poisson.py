@@ -94,10 +94,10 @@ def _notes(controls: Poisson, run: poisson.Experiment) -> list[str]:
             f"With {counted(len(run.sensors), 'sensor')} and {controls.knots} knots the data hold "
             f"only {counted(held, 'component')}; the rest are left out."
         )
-    if run.kernel_samples < controls.samples:
+    if run.problem.kernel_samples < controls.samples:
         notes.append(
-            f"To stay quick in {held} dimensions, the predicted density is estimated from the "
-            f"first {run.kernel_samples:,} samples."
+            f"To stay quick in {held} dimensions, the predicted density is estimated from "
+            f"{run.problem.kernel_samples:,} of the samples."
         )
     return notes
 
@@ -225,10 +225,11 @@ CHAPTER = Chapter(
     groups={"sensors": "Data", "components": "Estimation"},
     frame=frame,
     figures=FIGURES,
+    cover="flux",
     layouts={
         "main": (
-            "field      field  flux      flux      joint    joint    / 1.48",
-            "components shares marginals marginals readouts readouts / 1.02",
+            "field*2 flux*2 joint*2 / 1.42",
+            "components shares marginals*2 readouts*2",
         )
     },
     presets={"Figures 7, 8": {}}

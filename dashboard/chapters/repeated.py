@@ -102,7 +102,9 @@ def _over_repeats(setup: Devices) -> tuple[dict[str, Columns], tuple[float, floa
 
 def _kind_labels(is_informed: np.ndarray, span: tuple[float, float]) -> Columns:
     kinds = {"informed": is_informed, "uninformed": ~is_informed}
-    middles = {text: np.median(np.flatnonzero(each)) + 1 for text, each in kinds.items() if each.any()}
+    middles = {
+        text: np.median(np.flatnonzero(each)) + 1 for text, each in kinds.items() if each.any()
+    }
     edge = 0.11 * len(is_informed)
     x = np.clip(list(middles.values()), 0.5 + edge, len(is_informed) + 0.5 - edge)
     return xy(x, span[0] * np.array([2.0, 7.0])[: len(x)], text=list(middles))
@@ -171,7 +173,9 @@ FIGURES = (
             Lines("initial_ellipse", INITIAL, "initial", width=1.6),
             Lines("updated_ellipse", MUD, "updated", width=1.6),
             views.MEAN_POINT,
-            Points("estimates", MUD, f"MUD, {EXPERIMENTS} experiments", size=7, opacity=0.5, dots=True),
+            Points(
+                "estimates", MUD, f"MUD, {EXPERIMENTS} experiments", size=7, opacity=0.5, dots=True
+            ),
             views.TRUTH_POINT,
         ),
         aspect=1,
@@ -234,7 +238,8 @@ CHAPTER = Chapter(
     "the initial uncertainty in all the others.",
     formulas=(
         r"Q_\text{WME} = A\lambda + b, \quad A = \sqrt{N} M / \sigma",
-        r"\mud{\Sigma_\text{update}} = \big(\obs{A^\top\! A} + \init{(\alpha\Sigma_\text{init})^{-1}}"
+        r"\mud{\Sigma_\text{update}} = \big(\obs{A^\top\! A}"
+        r" + \init{(\alpha\Sigma_\text{init})^{-1}}"
         r" - \pred{A^\top \Sigma_\text{pred}^{-1} A}\big)^{-1}",
         r"\map{\Sigma_\text{post}} = \big(\obs{A^\top\! A}"
         r" + \init{(\alpha\Sigma_\text{init})^{-1}}\big)^{-1}",
@@ -243,7 +248,8 @@ CHAPTER = Chapter(
     groups={"repeats": "Data", "devices": "Model", "alpha": "Initial belief"},
     frame=frame,
     figures=FIGURES,
-    layouts={"main": ("spectrum decay plane / 2", "readouts readouts readouts")},
+    cover="spectrum",
+    layouts={"main": ("spectrum decay plane / 2", "readouts*3")},
     presets={"Figure 4": {}}
     | {f"N = {count:,}": {"repeats": count} for count in PAPER_REPEATS[1:]}
     | {"Noisy devices": {"sigma": 2.0}, "Uneven belief": {"spread": 1000.0}},

@@ -103,7 +103,7 @@ SHARES = Figure(
     "Share of variance",
     "A bar for each principal component, showing its share of the ensemble's variance.",
     Axis("component", (0.4, 6.6), marks=tuple(range(1, 13))),
-    Axis("%", (0, 120)),
+    Axis("%", (0, 120), marks=(0, 50, 100)),
     (Fills("share_bars", GUIDE, opacity=0.5), Labels("share_labels", TRUTH, baseline="bottom")),
 )
 
@@ -124,7 +124,10 @@ def ratio(problem: DensityProblem) -> str:
 def diagnostics(problem: DensityProblem, *more: Row) -> Table:
     rows = [
         Row("E(r) ± its error", [ratio(problem)]),
-        Row("Effective samples", [f"{number(problem.effective_samples)} of {len(problem.samples):,}"]),
+        Row(
+            "Effective samples",
+            [f"{number(problem.effective_samples)} of {len(problem.samples):,}"],
+        ),
     ]
     return Table(("Diagnostic", "Value"), [*rows, *more])
 

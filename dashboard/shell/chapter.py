@@ -40,12 +40,12 @@ class File:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Chapter:
-    """Prose may hold $TeX$, and `formulas` are TeX.
+    """Prose may hold $TeX$, and `formulas` are TeX. The `cover` figure is on the opening page.
 
     A layout is rows of figure names, as in CSS grid areas, with `readouts` for the tables and
-    verdicts; a row that ends in "/ 1.5" is that many times as high. `groups` gives the heading
-    that starts at a control. `downloads` are extra files, by button label, and `accepts` the
-    kinds of file that may be dropped on the page.
+    verdicts. "name*3" fills three columns, and a row that ends in "/ 1.5" is that many times as
+    high. `groups` gives the heading that starts at a control. `downloads` are extra files, by
+    heading and button, and `accepts` the kinds of file that may be dropped on the page.
     """
 
     name: str
@@ -57,9 +57,10 @@ class Chapter:
     controls: type[Controls]
     frame: Callable[[Any], Frame]
     figures: Sequence[Figure]
+    cover: str
     layouts: Mapping[str, Sequence[str]]
     presets: Mapping[str, Settings]
     tour: Sequence[Step]
     groups: Mapping[str, str] = field(default_factory=dict)
-    downloads: Mapping[str, Callable[[Any], File]] = field(default_factory=dict)
+    downloads: Mapping[str, Mapping[str, Callable[[Any], File]]] = field(default_factory=dict)
     accepts: Sequence[str] = ()

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import param
@@ -26,21 +26,40 @@ def logarithmic(low: float, high: float) -> tuple[float, ...]:
     return tuple(stop for stop in stops if low <= stop <= high)
 
 
-class Slider(param.Number):
+class _Control:
+    """`widget` picks its part of templates/widgets.html. `parse` reads it from a link's text."""
+
+    __slots__ = ()
+    widget: ClassVar[str]
+
+    if TYPE_CHECKING:  # param's descriptors, as a type checker needs to see them
+
+        def __get__(self, instance: object, owner: type) -> Any: ...
+        def __set__(self, instance: object, value: Any) -> None: ...
+
+
+class Slider(_Control, param.Number):
     """A number. The thumb moves between `stops`; any value within them may be typed or linked.
 
     An int default makes it a slider of whole numbers, and `strict` allows the stops alone.
+    Every slider can be played; `play` words that button, where playing is the point.
     """
 
-    __slots__ = ("stops", "strict")
+    __slots__ = ("play", "stops", "strict")
     widget = "slider"
 
     def __init__(
-        self, default: float, stops: Sequence[float], *, strict: bool = False, **options: Any
+        self,
+        default: float,
+        stops: Sequence[float],
+        *,
+        strict: bool = False,
+        play: str = "",
+        **options: Any,
     ) -> None:
         kind = type(default)
         self.stops = sorted({default, *(kind(stop) for stop in stops if kind(stop) == stop)})
-        self.strict = strict
+        self.strict, self.play = strict, play
         super().__init__(default=default, bounds=(self.stops[0], self.stops[-1]), **options)
 
     def parse(self, text: str) -> float:
@@ -66,7 +85,7 @@ class Seed(Slider):
         super().__init__(0, (0, 2**31), label="New draw", doc="Draw the random numbers again.")
 
 
-class Switch(param.Boolean):
+class Switch(_Control, param.Boolean):
     widget = "switch"
 
     def parse(self, text: str) -> bool:
@@ -75,7 +94,7 @@ class Switch(param.Boolean):
         return text.lower() in ("1", "true")
 
 
-class Choice(param.Selector):
+class Choice(_Control, param.Selector):
     """One of a few fixed options, given as {value: label}. The first is the default."""
 
     widget = "choice"
@@ -89,7 +108,7 @@ class Choice(param.Selector):
         return text
 
 
-class Text(param.String):
+class Text(_Control, param.String):
     widget = "text"
 
     def parse(self, text: str) -> str:
@@ -102,7 +121,7 @@ class Pick(Text):
     widget = "pick"
 
 
-class Ticks(param.List):
+class Ticks(_Control, param.List):
     """Any of the names that `Controls.options` offers."""
 
     widget = "ticks"
@@ -163,14 +182,21 @@ class Controls(param.Parameterized):
 
     @classmethod
     def declared(cls) -> dict[str, Any]:
-        return {name: each for name, each in cls.param.objects().items() if hasattr(each, "widget")}
+        return {
+            name: each for name, each in cls.param.objects().items() if isinstance(each, _Control)
+        }
 
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.declared()}
 
     def spelled(self) -> dict[str, str]:
         """The values as they stand in a link."""
-        texts = {name: spell(value) for name, value in self.values().items()}
+        defaults, inactive = self.defaults(), self.inactive()
+        texts = {
+            name: spell(value)
+            for name, value in self.values().items()
+            if name not in inactive or value != defaults[name]
+        }
         return {name: text for name, text in texts.items() if 0 < len(text) <= _LONGEST_IN_A_LINK}
 
     def stops(self, name: str) -> list[float]:

@@ -33,7 +33,7 @@ class Explorer(JSComponent):
         self._session = Session(chapters)
         self._in_turn = asyncio.Lock()
 
-    async def _handle_msg(self, message: str) -> None:
+    async def _handle_msg(self, message: str) -> None:  # type: ignore[override]
         async with self._in_turn:
             reply = await asyncio.get_running_loop().run_in_executor(
                 _WORKERS, self._answer, message

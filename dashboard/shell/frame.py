@@ -54,6 +54,7 @@ class Frame:
     views: Mapping[str, View] = field(default_factory=dict)
     notes: Sequence[str] = ()
     layout: str = "main"
+    warnings: Sequence[str] = ()
 
 
 def xy(x: ArrayLike, y: ArrayLike, **others: ArrayLike) -> Columns:
@@ -70,6 +71,11 @@ def at(points: ArrayLike, **others: ArrayLike) -> Columns:
 def under(x: np.ndarray, y: np.ndarray) -> Columns:
     """The outline of the area under a curve."""
     return xy(np.r_[x[0], x, x[-1]], np.r_[0, y, 0])
+
+
+def band(x: np.ndarray, curves: np.ndarray) -> Columns:
+    """The outline around all the curves, which are one to a row."""
+    return xy(np.r_[x, x[::-1]], np.r_[curves.min(axis=0), curves.max(axis=0)[::-1]])
 
 
 def boxes(left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike) -> Columns:

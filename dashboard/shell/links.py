@@ -54,5 +54,5 @@ def read(query: str, chapters: Mapping[str, Chapter]) -> Link:
 
 
 def write(chapter: Chapter, controls: Controls) -> str:
-    """Every control is spelled out, so a link outlives a change of defaults."""
+    """Every control in use is spelled out, so a link outlives a change of defaults."""
     return urlencode({"chapter": chapter.name, **controls.spelled()}, safe=",")

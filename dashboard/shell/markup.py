@@ -59,7 +59,7 @@ def stylesheet() -> str:
 
 
 @cache
-def import_map() -> dict[str, dict[str, str]]:
+def import_map() -> dict[Any, dict[str, str]]:
     """The modules in web/, inlined, so that they load from a server, a notebook or a file."""
     return {
         "imports": {

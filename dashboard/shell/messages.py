@@ -91,5 +91,5 @@ def _encode(values: np.ndarray) -> Any:
         return values.tolist()
     size = float(np.abs(values).max(initial=0))
     fine = size > 1e30 or 0 < size < 1e-30 or (size > 0 and np.ptp(values) < 1e-3 * size)
-    packed = np.ascontiguousarray(values, dtype="<f8" if fine else "<f4")
+    packed = np.ascontiguousarray(values, dtype="<f8" if fine else "<f4").tobytes()
     return {"shape": values.shape, "double": bool(fine), "bytes": base64.b64encode(packed).decode()}

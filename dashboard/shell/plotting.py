@@ -108,11 +108,15 @@ def _dress(plot: Any, figure: Figure) -> None:
     plot.update(output_backend="canvas", title=None, sizing_mode=None, width=None, height=None)
     plot.update(background_fill_color=PAPER.light, border_fill_color=PAPER.light)
     plot.update(outline_line_color=RULE.light, context_menu=None)
-    plot.x_range, plot.y_range = models.Range1d(*figure.x.span), models.Range1d(*figure.y.span)
+    plot.x_range, plot.y_range = (
+        models.Range1d(start=axis.span[0], end=axis.span[1]) for axis in (figure.x, figure.y)
+    )
     _dress_axis(plot.xaxis[0], plot.xgrid[0], figure.x)
     _dress_axis(plot.yaxis[0], plot.ygrid[0], figure.y)
-    for bar in plot.select(models.ColorBar):
-        bar.update(title=None, width=8, padding=6, label_standoff=4, major_label_text_font_size="11px")
+    for bar in plot.right:
+        bar.update(
+            title=None, width=8, padding=6, label_standoff=4, major_label_text_font_size="11px"
+        )
         bar.update(background_fill_color=None, bar_line_color=None, major_tick_line_color=None)
         bar.update(major_label_text_color=GUIDE.light, major_label_text_font=_SANS)
         bar.ticker = models.BasicTicker(desired_num_ticks=4)

@@ -9,6 +9,7 @@ from core import InputError
 from dashboard.shell import links, messages
 from dashboard.shell.chapter import Chapter, File
 from dashboard.shell.controls import Controls
+from dashboard.shell.covers import cover
 from dashboard.shell.export import figure_csv, slide
 from dashboard.shell.markup import logo, render
 from dashboard.shell.uploads import Uploads
@@ -41,7 +42,7 @@ class Session:
         self._chapter, self._sent = link.chapter, {}
         reply: Reply = {"chapter": "", "query": "", "display": link.display}
         reply["html"] = render(
-            "page", chapter=link.chapter, chapters=self._chapters.values(), logo=logo()
+            "page", chapter=link.chapter, chapters=self._chapters.values(), logo=logo(), cover=cover
         )
         if link.chapter is None:
             return reply | {"title": "MUD Explorer", "notices": link.notices}
@@ -75,9 +76,9 @@ class Session:
     def on_export(self, slider: str) -> Reply:
         return _attachment(slide(*self._current(), slider))
 
-    def on_download(self, label: str) -> Reply:
+    def on_download(self, group: str, label: str) -> Reply:
         chapter, controls = self._current()
-        return _attachment(chapter.downloads[label](controls))
+        return _attachment(chapter.downloads[group][label](controls))
 
     def _current(self) -> tuple[Chapter, Controls]:
         if self._chapter is None:

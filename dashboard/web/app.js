@@ -164,7 +164,7 @@ export class App {
     drawer: (button) => (button.ariaExpanded = String(button.ariaExpanded !== "true")),
     enlarge: (button) => this.board.enlarge(figureName(button)),
     export: () => this.#fetch({ type: "export", slider: this.page.querySelector(".export select").value }),
-    download: (button) => this.#fetch({ type: "download", label: button.dataset.label }),
+    download: (button) => this.#fetch({ type: "download", group: button.parentNode.ariaLabel, label: button.textContent }),
     save: (button) => {
       const [figure, { format }] = [figureName(button), button.dataset];
       button.closest("details").open = false;

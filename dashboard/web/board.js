@@ -7,6 +7,12 @@ import { Plot, decode } from "mud/plot";
 // Figures out of sight catch up once the controls have rested this long.
 const REST_MS = 350;
 
+// "name*3" fills three columns.
+function spread(area) {
+  const [name, columns = 1] = area.split("*");
+  return Array(Number(columns)).fill(name);
+}
+
 export class Board {
   data = {};
   views = {};
@@ -88,11 +94,11 @@ export class Board {
 
   #arrange(rows) {
     const parts = rows.map((row) => row.split(" / "));
-    const names = parts.map(([areas]) => areas.trim().split(/\s+/));
+    const names = parts.map(([areas]) => areas.trim().split(/\s+/).flatMap(spread));
     const heights = parts.map(([, height = 1], i) =>
       names[i].every((name) => name === "readouts") ? "auto" : `calc(${height} * var(--row))`,
     );
-    this.node.style.setProperty("--areas", parts.map(([areas]) => `"${areas}"`).join(" "));
+    this.node.style.setProperty("--areas", names.map((row) => `"${row.join(" ")}"`).join(" "));
     this.node.style.setProperty("--rows", heights.join(" "));
     for (const { name, node } of this.figures.values()) node.hidden = !names.flat().includes(name);
   }

@@ -162,7 +162,11 @@ export class Controls {
       for (const node of [this.#nodes[name], ...linked]) node.hidden = each;
     }
     const exported = this.page.querySelector(".export select");
-    if (exported?.selectedOptions[0]?.hidden) exported.value = exported.querySelector("option:not([hidden])").value;
+    if (exported) {
+      const offered = exported.querySelector("option:not([hidden])");
+      exported.parentNode.hidden = !offered;
+      if (offered && exported.selectedOptions[0].hidden) offered.selected = true;
+    }
     for (const [name, value] of Object.entries(this.values)) this.widgets[name].show(value);
   }
 

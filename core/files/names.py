@@ -1,0 +1,59 @@
+"""Match names as people type them, and suggest the nearest when none matches."""
+
+import difflib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from core.checks import InputError
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+
+
+def folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", tidy(name)).casefold()
+
+
+def quoted(text: str) -> str:
+    text = " ".join(text.split())
+    return f"“{text if len(text) <= 60 else text[:60] + '…'}”"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    spellings = {folded(each): each for each in known}
+    nearest = difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0.5)
+    if nearest:
+        return f"did you mean {quoted(spellings[nearest[0]])}?"
+    return f"the names are {listed(list(spellings.values()), 10)}"
+
+
+class Names:
+    """Finds a name exactly, or else by ignoring case and spacing."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
+        self._exact = {name: index for index, name in enumerate(names)}
+        self._loose = defaultdict(list)
+        for index, name in enumerate(names):
+            self._loose[folded(name)].append(index)
+
+    def index(self, name: str) -> int:
+        if tidy(name) in self._exact:
+            return self._exact[tidy(name)]
+        match self._loose.get(folded(name), []):
+            case [only]:
+                return only
+            case []:
+                raise InputError(f"no column {quoted(name)}; {suggestion(name, self._names)}")
+            case several:
+                choices = " or ".join(quoted(self._names[index]) for index in several)
+                raise InputError(f"no column {quoted(name)} exactly; it could be {choices}")

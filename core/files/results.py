@@ -1,0 +1,81 @@
+"""Results as JSON and CSV, the same from the command line and from the page."""
+
+import json
+from dataclasses import asdict
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from core.checks import InputError
+from core.estimation import Estimate
+from core.files.writing import csv_bytes
+from core.linear import LinearProblem
+from core.verdict import judge_linear
+
+FORMAT_VERSION = 1
+
+_LINEAR = (
+    "mud_point",
+    "map_point",
+    "least_squares_point",
+    "predicted_cov",
+    "updated_cov",
+    "posterior_cov",
+    "updated_eigenvalues",
+    "rank",
+    "predictability_margin",
+    "predictable",
+    "reaches_data",
+)
+_SAMPLED = (
+    "mud_point",
+    "mud_index",
+    "map_point",
+    "expected_ratio",
+    "expected_ratio_error",
+    "effective_samples",
+)
+
+
+def linear_json(problem: LinearProblem) -> str:
+    fields = {name: getattr(problem, name) for name in _LINEAR}
+    return _json("linear", fields | {"verdict": asdict(judge_linear(problem))})
+
+
+def estimate_json(estimate: Estimate) -> str:
+    problem = estimate.problem
+    return _json(
+        "ensemble",
+        {"parameters": estimate.parameters}
+        | {name: getattr(problem, name) for name in _SAMPLED}
+        | {
+            "map": estimate.map,
+            "components": problem.qoi.shape[1],
+            "explained_variance": estimate.explained_variance,
+            "runs": len(problem.samples),
+            "measurements": len(estimate.data),
+            "verdict": asdict(problem.verdict),
+            "notes": estimate.notes,
+            "warnings": estimate.warnings,
+        },
+    )
+
+
+def weights_csv(estimate: Estimate) -> bytes:
+    """Each sample with its ratio r and its share of the updated density."""
+    problem, head = estimate.problem, list(estimate.parameters)
+    for name in ("ratio", "weight"):
+        while name in head:
+            name += "_"
+        head.append(name)
+    table = np.c_[problem.samples, problem.ratio, problem.updated_weights]
+    return csv_bytes(chain([head], map(np.ndarray.tolist, table)))
+
+
+def _json(kind: str, fields: dict[str, Any]) -> str:
+    content = {"format_version": FORMAT_VERSION, "kind": kind} | fields
+    try:
+        return json.dumps(content, indent=2, allow_nan=False, default=lambda each: each.tolist())
+    except ValueError:
+        raise InputError("the result overflows; rescale the problem's units") from None

@@ -1,0 +1,155 @@
+"""Your own data: the same figures and verdict for an uploaded ensemble or linear problem."""
+
+from dashboard.chapters import linear_views, sample_views
+from dashboard.chapters.data.controls import Data
+from dashboard.chapters.data.downloads import DOWNLOADS
+from dashboard.chapters.data.frames import frame
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import MAP, MUD, OBSERVED, PREDICTED
+from dashboard.shell.figures import Axis, Figure, Fills, Lines, Points
+
+_ESTIMATES = (
+    linear_views.MEAN_POINT,
+    linear_views.LEAST_SQUARES_POINT,
+    linear_views.MAP_POINT,
+    linear_views.MUD_POINT,
+)
+
+FIGURES = (
+    Figure(
+        "fit",
+        "Observations and runs",
+        "The observations over the range of all the runs, with the run that MUD picks.",
+        Axis("measurement"),
+        Axis("value"),
+        (
+            Fills("envelope", PREDICTED, "range of the runs", opacity=0.25),
+            Points("observed", OBSERVED, "observed", size=5, dots=True),
+            Lines("mud_run", MUD, "MUD run"),
+        ),
+    ),
+    Figure(
+        "joint",
+        "Joint weights",
+        "The samples of two parameters, sized by their updated weights, with the MUD point.",
+        Axis("across"),
+        Axis("up"),
+        sample_views.joint_layers(truth="truth"),
+        aspect=1,
+    ),
+    sample_views.marginals_figure(Axis("share of each range", (-0.02, 1.02)), truth="truth"),
+    sample_views.SHARES,
+    Figure(
+        "plane",
+        "T and J over two parameters",
+        "Contours of T and J over the two chosen parameters, with the three estimates.",
+        Axis("across"),
+        Axis("up"),
+        (
+            Fills("J", MUD, opacity=0.05),
+            Lines("T", MAP, "T", width=1.3, value="T"),
+            Lines("J", MUD, "J", width=1.3, value="J"),
+            *_ESTIMATES,
+        ),
+        aspect=1,
+    ),
+    Figure(
+        "curves",
+        "T and J",
+        "T and J against the one parameter, with the three estimates.",
+        Axis("λ"),
+        Axis("value"),
+        (Lines("T", MAP, "T"), Lines("J", MUD, "J"), *_ESTIMATES),
+    ),
+    Figure(
+        "spectrum",
+        "Ranked eigenvalues",
+        "The eigenvalues of the updated and posterior covariances, largest first, on a log axis.",
+        Axis("rank", whole=True),
+        Axis("eigenvalue", (0.01, 1), log=True),
+        linear_views.SPECTRA,
+    ),
+)
+
+EXAMPLE = {"mode": "ensemble", "source": "example"}
+
+TOUR = (
+    Step(
+        "Two tables are all it takes",
+        "One holds runs of a model, here 2000 cups of coffee cooling. The other holds what was "
+        "observed. The band is what the runs predict, and the data must lie within it.",
+        figure="fit",
+        controls=("first", "last"),
+        settings=EXAMPLE,
+    ),
+    Step(
+        "Read the verdict, then the marginals",
+        "The columns that nobody observed are the parameters. Three components narrow all three, "
+        "and the verdict finds nothing wrong.",
+        figure="marginals",
+        controls=("components", "sigma"),
+        settings=EXAMPLE,
+    ),
+    Step(
+        "Late data forget the start",
+        "After half an hour the cup hardly remembers how hot it was. The room's temperature is "
+        "still narrowed, but the start is not.",
+        figure="marginals",
+        controls=("first", "last"),
+        settings=EXAMPLE | {"first": 16, "components": 1},
+        question=Question(
+            "Keep only the second half hour. Will the data say more about the starting "
+            "temperature, or about the room's?",
+            EXAMPLE,
+        ),
+    ),
+    Step(
+        "A wrong σ is caught",
+        "Claim ten times the precision, and almost no run is close enough. The verdict warns that "
+        "the estimate rests on a sample or two.",
+        figure="joint",
+        controls=("sigma",),
+        settings=EXAMPLE | {"sigma": 0.2},
+    ),
+    Step(
+        "Or type a linear problem",
+        "A matrix needs no ensemble, and is solved exactly. Edit any number and the contours "
+        "follow. Then drop in files of your own.",
+        figure="plane",
+        controls=("across", "up"),
+        settings={"mode": "linear", "problem": Data.problem},
+    ),
+)
+
+CHAPTER = Chapter(
+    name="data",
+    label="Your data",
+    title="What do your own data say?",
+    summary="Drop in an ensemble and observations, or type a matrix, and take the result away.",
+    lead="Bring a table of model runs and a table of observations, or a linear problem. You get "
+    "the figures and the verdict of the other chapters. Files stay in this tab's memory on the "
+    "server, and go when it closes.",
+    formulas=(
+        r"\mud{\lambda^\text{MUD}} = \arg\max\nolimits_k\, \init{\pi_\text{init}(\lambda_k)}\,"
+        r"\mud{r_k}",
+        r"\mud{r_k} = \obs{\pi_\text{obs}(Q(\lambda_k))} \,/\,"
+        r"\pred{\pi_\text{pred}(Q(\lambda_k))}",
+        r"n_\text{eff} = (\textstyle\sum_k \mud{r_k})^2 / \sum_k \mud{r_k}^2",
+    ),
+    controls=Data,
+    frame=frame,
+    figures=FIGURES,
+    cover="fit",
+    layouts={
+        "pca 2": ("fit*5 joint*3 readouts*4 / 1.15", "marginals*5 shares*3 readouts*4 / 1.28"),
+        "pca 1": ("fit*8 readouts*4 / 1.15", "marginals*5 shares*3 readouts*4 / 1.28"),
+        "wme 2": ("fit*5 joint*3 readouts*4 / 1.15", "marginals*8 readouts*4 / 1.28"),
+        "wme 1": ("fit*8 readouts*4 / 1.15", "marginals*8 readouts*4 / 1.28"),
+        "linear 2": ("plane*7 readouts*5 / 1.15", "plane*7 spectrum*5 / 1.28"),
+        "linear 1": ("curves*7 readouts*5 / 1.15", "curves*7 spectrum*5 / 1.28"),
+    },
+    presets={"Cooling coffee": EXAMPLE, "Linear example": TOUR[-1].settings},
+    tour=TOUR,
+    downloads=DOWNLOADS,
+    accepts=(".csv", ".tsv", ".txt", ".xlsx", ".npz", ".pkl", ".pickle", ".json"),
+)

@@ -1,0 +1,195 @@
+"""The data chapter's frames: one for an ensemble, one for a linear problem."""
+
+import numpy as np
+
+from core import LinearProblem, judge_linear
+from core.estimation import Estimate
+from core.files.records import Ensemble
+from dashboard.chapters import linear_views, sample_views
+from dashboard.chapters.data.controls import Data
+from dashboard.shell.frame import Columns, Frame, Row, Table, View, at, band, counted, number, xy
+
+MOST_RIDGES = 5
+MOST_ROWS = 200
+MOST_DRAWN = 400
+LEVELS = np.array([0.04, 0.1, 0.2, 0.35, 0.55, 0.8])
+
+
+def frame(controls: Data) -> Frame:
+    names = controls.plotted()
+    if controls.mode == "linear":
+        problem = controls.linear_problem()
+        return _linear(problem, names, _pair(controls, names))
+    return _sampled(controls, controls.estimate(), _pair(controls, names))
+
+
+def _pair(controls: Data, names: list[str]) -> list[int]:
+    """The indices of the two plotted parameters, or of the only one."""
+    chosen = [names.index(name) for name in (controls.across, controls.up) if name in names]
+    return list(dict.fromkeys([*chosen, *range(len(names))]))[:2]
+
+
+def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
+    ensemble, problem, names = controls.pair.ensemble, estimate.problem, estimate.parameters
+    bounds = [
+        _bounds(column, ensemble.domain.get(name))
+        for name, column in zip(names, problem.samples.T, strict=True)
+    ]
+    truth = np.array([ensemble.truth[name] for name in names]) if ensemble.truth else None
+    shown = sorted(list(dict.fromkeys([*pair, *range(len(names))]))[:MOST_RIDGES])
+    labels = {
+        index: f"{names[index][:30]}: {number(bounds[index][0])} to {number(bounds[index][1])}"
+        for index in shown
+    }
+    fit, fit_view = _fit(ensemble, estimate)
+    data, views = fit | sample_views.marginals(problem, labels, bounds, truth), {"fit": fit_view}
+    if len(pair) == 2:
+        data |= sample_views.joint(problem, truth, pair=pair)
+        x, y = (_padded(*bounds[index]) for index in pair)
+        views["joint"] = View(x, y, names[pair[0]][:30], names[pair[1]][:30])
+    if estimate.explained_variance is not None:
+        data |= sample_views.shares(estimate.explained_variance)
+        views["shares"] = View(x=(0.3, max(len(estimate.explained_variance), 3) + 0.7))
+
+    rows = [
+        Row(name, [mud, best, f"{left:.0%}"])
+        for name, mud, best, left in zip(
+            names[:MOST_ROWS], problem.mud_point, problem.map_point, problem.narrowing, strict=False
+        )
+    ]
+    narrowest = int(problem.narrowing.argmin())
+    return Frame(
+        data,
+        f"From {counted(len(problem.samples), 'run')} and "
+        f"{counted(len(estimate.data), 'measurement')}, the data say most about "
+        f"{names[narrowest][:40]}: MUD is {number(problem.mud_point[narrowest], 4)}, and "
+        f"{problem.narrowing[narrowest]:.0%} of its spread is left.",
+        [
+            Table(("Parameter", "MUD", "MAP", "Spread left"), rows, digits=4),
+            sample_views.diagnostics(problem),
+        ],
+        {"Verdict": problem.verdict},
+        views,
+        _notes(controls, estimate),
+        layout=f"{estimate.map} {len(pair)}",
+        warnings=estimate.warnings + _sigma_warning(controls),
+    )
+
+
+def _bounds(values: np.ndarray, domain: tuple[float, float] | None) -> tuple[float, float]:
+    ends = [values.min(), values.max(), *(domain or ())]
+    low, high = float(min(ends)), float(max(ends))
+    return (low, high) if low < high else _padded(low, high)
+
+
+def _padded(low: float, high: float) -> tuple[float, float]:
+    margin = 0.04 * ((high - low) or abs(low) or 1)
+    return float(low - margin), float(high + margin)
+
+
+def _fit(ensemble: Ensemble, estimate: Estimate) -> tuple[dict[str, Columns], View]:
+    x, label = _measurement_axis(ensemble, estimate)
+    drawn = np.argsort(x, kind="stable")[:: -(-len(x) // MOST_DRAWN)]
+    x, runs = x[drawn], ensemble.values[:, estimate.columns[drawn]]
+    observed, best = estimate.data[drawn], runs[estimate.problem.mud_index]
+    if len(x) == 1:
+        # A band and a line need some width to be seen.
+        wide, runs, best = x + np.array([-0.5, 0.5]), runs.repeat(2, axis=1), best.repeat(2)
+    else:
+        wide = x
+    data = {"envelope": band(wide, runs), "observed": xy(x, observed), "mud_run": xy(wide, best)}
+    heights = _padded(min(runs.min(), observed.min()), max(runs.max(), observed.max()))
+    return data, View(_padded(wide[0], wide[-1]), heights, label)
+
+
+def _measurement_axis(ensemble: Ensemble, estimate: Estimate) -> tuple[np.ndarray, str]:
+    if ensemble.times is None:
+        return estimate.first + np.arange(len(estimate.columns)), "measurement"
+    times = ensemble.times[estimate.columns - len(ensemble.parameters)]
+    if times.dtype.kind not in "Mm":
+        return times.astype(float), "time"
+    origin = ensemble.times[0]
+    since = f" since {origin.astype('M8[m]')}".replace("T", " ") if times.dtype.kind == "M" else ""
+    return (times - origin).astype("m8[ms]") / np.timedelta64(1, "h"), f"hours{since}"
+
+
+def _notes(controls: Data, estimate: Estimate) -> list[str]:
+    ensemble, observations = controls.pair.ensemble, controls.pair.observations
+    runs, columns = ensemble.values.shape
+    read = (
+        f"Read {ensemble.source}: {counted(runs, 'run')} of {counted(columns, 'column')}. "
+        f"Read {observations.source}: {counted(len(observations.names), 'observation')} of "
+        f"{counted(controls.pair.measurements, 'column')}."
+    )
+    notes = [read, *estimate.notes]
+    if controls.source == "example":
+        notes.append("The example is a simulated cup of coffee, cooling for an hour.")
+    if len(estimate.parameters) > MOST_RIDGES:
+        notes.append(f"{MOST_RIDGES} marginals are drawn, among them the two that you plot.")
+    return notes + _cut_short(len(estimate.parameters))
+
+
+def _sigma_warning(controls: Data) -> list[str]:
+    observations = controls.pair.observations
+    if observations.sigma is None and controls.sigma == controls.pair.sigma:
+        return [
+            f"{observations.source} gives no σ, so {number(controls.sigma)} is a guess. Set it."
+        ]
+    return []
+
+
+def _cut_short(count: int) -> list[str]:
+    more = f"The table shows {MOST_ROWS} of {count:,} parameters; the JSON result has them all."
+    return [more] if count > MOST_ROWS else []
+
+
+def _linear(problem: LinearProblem, names: list[str], pair: list[int]) -> Frame:
+    points = {
+        "mud": problem.mud_point,
+        "map": problem.map_point,
+        "least_squares": problem.least_squares_point,
+        "mean": problem.initial_mean,
+    }
+    marked = np.array(list(points.values()))[:, pair]
+    centre = (marked.min(axis=0) + marked.max(axis=0)) / 2
+    spread = np.sqrt(np.diag(problem.posterior_cov)[pair].max())
+    reach = max(0.75 * np.ptp(marked, axis=0).max(), 1.5 * spread, 1e-6 * np.abs(centre).max())
+    data = linear_views.spectra(problem)
+    views = {"spectrum": View((0.5, len(names) + 0.5), linear_views.decades(*data.values()))}
+    functions = {"T": (problem.T, problem.map_point), "J": (problem.J, problem.mud_point)}
+
+    if len(pair) == 2:
+        data |= {name: at(point[pair]) for name, point in points.items()}
+        corners = centre + reach * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        for name, (function, best) in functions.items():
+            section = function.section(pair, best)
+            radii = LEVELS * np.sqrt(abs(section(corners).max() - section(best[pair])))
+            data[name] = linear_views.contours(section, radii, centre, 1.5 * reach)
+        square = linear_views.square_view(centre, reach)
+        views["plane"] = View(square.x, square.y, names[pair[0]], names[pair[1]])
+    else:
+        x = np.linspace(centre[0] - reach, centre[0] + reach, 121)
+        data |= {name: xy(point, 0) for name, point in points.items()}
+        data |= {name: xy(x, function(x[:, None])) for name, (function, _) in functions.items()}
+        views["curves"] = View((x[0], x[-1]), _padded(0, data["T"]["y"].max()))
+
+    estimates = zip(names[:MOST_ROWS], *list(points.values())[:3], strict=False)
+    gap = np.linalg.norm(problem.mud_point - problem.map_point)
+    held = ["Other parameters are held at MAP for T, and at MUD for J."] * (len(names) > 2)
+    return Frame(
+        data,
+        f"The data inform {problem.rank} of {counted(len(names), 'direction')}. MUD and MAP lie "
+        f"{number(gap)} apart, and the widest updated variance is "
+        f"{number(problem.updated_eigenvalues[0])}.",
+        [
+            Table(
+                ("Parameter", "MUD", "MAP", "Least squares"),
+                [Row(name, values) for name, *values in estimates],
+                digits=4,
+            )
+        ],
+        {"Verdict": judge_linear(problem)},
+        views,
+        held + _cut_short(len(names)),
+        layout=f"linear {len(pair)}",
+    )

@@ -1,0 +1,61 @@
+"""Results in words, for a terminal."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from core import LinearProblem, judge_linear
+from core.estimation import Estimate
+
+
+def printable(text: str) -> str:
+    """One line with no control characters, whatever a file's names hold."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+def linear(problem: LinearProblem) -> str:
+    outputs, parameters = problem.A.shape
+    points = (problem.mud_point, problem.map_point, problem.least_squares_point)
+    rows = zip(range(1, parameters + 1), *points, strict=True)
+    return "\n".join(
+        [
+            f"A is {outputs} × {parameters}, of rank {problem.rank}.\n",
+            _table(("Parameter", "MUD", "MAP", "Least squares"), list(rows)),
+            f"\nUpdated eigenvalues    {_numbers(problem.updated_eigenvalues)}",
+            f"Predictability margin  {problem.predictability_margin:.6g}\n",
+            str(judge_linear(problem)),
+        ]
+    )
+
+
+def sampled(estimate: Estimate) -> str:
+    problem = estimate.problem
+    left = [f"{share:.0%}" for share in problem.narrowing]
+    rows = zip(estimate.parameters, problem.mud_point, problem.map_point, left, strict=True)
+    lines = [
+        f"Runs: {len(problem.samples):,}. Measurements: {len(estimate.data):,}. "
+        f"Outputs of the {estimate.map} map: {problem.qoi.shape[1]}.\n",
+        _table(("Parameter", "MUD", "MAP", "Spread left"), list(rows)),
+        f"\nE(r)                {problem.expected_ratio:.3f} ± {problem.expected_ratio_error:.3f}",
+        f"Effective samples   {problem.effective_samples:,.1f}",
+    ]
+    if estimate.explained_variance is not None:
+        lines.append(f"Shares of variance  {_numbers(estimate.explained_variance)}")
+    lines.append(f"\n{problem.verdict}")
+    lines += [f"Warning: {printable(warning)}" for warning in estimate.warnings]
+    lines += [f"Note: {printable(note)}" for note in estimate.notes]
+    return "\n".join(lines)
+
+
+def _numbers(values: Any) -> str:
+    return ", ".join(f"{value:.4g}" for value in values)
+
+
+def _table(head: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    cells = [
+        [f"{cell:.6g}" if isinstance(cell, float) else printable(str(cell)) for cell in row]
+        for row in (head, *rows)
+    ]
+    first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in cells
+    )
