@@ -36,7 +36,8 @@ def resolve(initial: Any, ensemble: Ensemble, samples: Array) -> Any:
             f"initial is {quoted(initial)}, but must be uniform, normal, column:NAME, or SciPy "
             "distributions such as norm(0, 1), one per parameter"
         )
-    return [_distribution(*call) for call in _CALL.findall(initial)]
+    listed = [_distribution(*call) for call in _CALL.findall(initial)]
+    return listed if len(listed) > 1 else listed[0]
 
 
 def _distribution(name: str, arguments: str) -> Any:

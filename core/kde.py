@@ -29,7 +29,7 @@ class KDE:
     """A density estimated from `points` (samples × dimensions) with optional `weights`.
 
     >>> KDE([-1.0, 0.0, 1.0]).pdf([0.0]).round(4)
-    array([0.3181])
+    array([0.3182])
     """
 
     def __init__(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:

@@ -64,7 +64,8 @@ def judge(evidence: Evidence) -> Verdict:
             "Draw more samples, narrow the initial density around the estimate, or use fewer "
             "components.",
         )
-    allowed = _RATIO_SLACK + 2 * evidence.error
+    # An E(r) that is low by chance has a low error too, so take the error it would have at 1.
+    allowed = _RATIO_SLACK + 2 * evidence.error / np.sqrt(np.clip(ratio, 1e-300, 1))
     if ratio < 1 - allowed:
         return Verdict(
             "unpredictable",

@@ -13,9 +13,9 @@ def show(chapter: str, **controls: Any) -> Any:
 
     from dashboard.chapters import CHAPTERS, configured
     from dashboard.shell import links
-    from dashboard.shell.explorer import Explorer
+    from dashboard.shell.connection import Connection
 
     query = links.write(*configured(chapter, controls))
     pn.extension(inline=True)
     mathjax = Resources("inline", components=["bokeh-mathjax"]).js_raw[0]
-    return Explorer(CHAPTERS, query=query, mathjax=mathjax, sizing_mode="stretch_width")
+    return Connection(CHAPTERS, query=query, mathjax=mathjax, sizing_mode="stretch_width")

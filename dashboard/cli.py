@@ -107,7 +107,6 @@ def _serve_class(arguments: argparse.Namespace) -> None:
         arguments.port,
         origins=arguments.origin,
         processes=arguments.processes,
-        browse=False,
     )
 
 

@@ -11,10 +11,13 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+from bokeh.server.util import check_allowlist
 from panel.io.application import build_single_handler_application
 from panel.io.server import Server
 from threadpoolctl import threadpool_limits
-from tornado.web import RedirectHandler
+from tornado.httputil import HTTPServerRequest
+from tornado.routing import Matcher, Rule
+from tornado.web import ErrorHandler, RedirectHandler
 
 from core import InputError
 from dashboard.chapters import CHAPTERS
@@ -34,9 +37,17 @@ def warm_up() -> None:
 
 
 def serve(
-    address: str, port: int, *, origins: Sequence[str] = (), processes: int = 1, browse: bool
+    address: str,
+    port: int,
+    *,
+    origins: Sequence[str] | None = None,
+    processes: int = 1,
+    browse: bool = False,
 ) -> None:
-    """Serve until interrupted. Pages may connect from `origins`, or else from `address` itself."""
+    """Serve until interrupted.
+
+    Given `origins`, pages may connect from those alone; an empty list means this machine's names.
+    """
     port = _free_port(address, port)
     hosts = [_origin(each, port) for each in origins or _own_names(address)]
     warm_up()
@@ -59,6 +70,9 @@ def serve(
             use_index=False,
             check_unused_sessions_milliseconds=5000,
         )
+        if origins is not None:
+            refusal = Rule(_ForeignOrigin(hosts), ErrorHandler, {"status_code": 403})
+            server._tornado.add_handlers(".*", [refusal])
         server.start()
         if os.getpid() == first_process:
             print(ready, flush=True)
@@ -67,6 +81,20 @@ def serve(
         server.io_loop.start()
     except KeyboardInterrupt:
         pass
+
+
+class _ForeignOrigin(Matcher):
+    """Tornado lets any origin through that equals the Host header, before Bokeh's list is asked."""
+
+    def __init__(self, hosts: Sequence[str]) -> None:
+        self._hosts = hosts
+
+    def match(self, request: HTTPServerRequest) -> dict[str, object] | None:
+        origin = request.headers.get("Origin")
+        if origin is None or check_allowlist(origin.partition("://")[2].lower(), self._hosts):
+            return None
+        print(f"Refused a page at {origin!r}; to allow it, pass it to --origin.", flush=True)
+        return {}
 
 
 def _free_port(address: str, port: int) -> int:
@@ -98,7 +126,8 @@ def _own_names(address: str) -> list[str]:
         for each in addresses
         if name in up and each.family == socket.AF_INET
     ]
-    return [str(ip) for ip in found if not (ip.is_loopback or ip.is_link_local)] + loopback
+    shared = [str(ip) for ip in found if not (ip.is_loopback or ip.is_link_local)]
+    return [*shared, *loopback, socket.gethostname()]
 
 
 def _origin(text: str, port: int) -> str:

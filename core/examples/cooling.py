@@ -7,6 +7,7 @@ import numpy as np
 
 from core.assets import ASSETS
 from core.checks import Array
+from core.examples.sampling import even_samples
 
 ENSEMBLE = ASSETS / "examples" / "ensemble.csv"
 OBSERVATIONS = ASSETS / "examples" / "observations.csv"
@@ -26,7 +27,7 @@ def temperatures(samples: Array) -> Array:
 def tables() -> tuple[str, str]:
     """The text of the ensemble and of the observations."""
     rng = np.random.default_rng(0)
-    samples = rng.uniform(_BOUNDS[:, 0], _BOUNDS[:, 1], (2000, 3)).round(4)
+    samples = even_samples(_BOUNDS, 2000).round(4)
     names = [f"minute_{minute}" for minute in _MINUTES]
     runs = np.c_[samples, temperatures(samples).round(2)]
     seen = rng.normal(temperatures(np.array(list(TRUTH.values())))[0], _SIGMA)

@@ -34,7 +34,7 @@ BASIN = _basin()
 # mostly along the coast, which keeps their signal within what 1000 samples can resolve.
 _WEATHER = np.array(
     [
-        (0, 0, 0),
+        (0, 3, 0),
         (10, 4, -20),
         (30, 7, 30),
         (50, 3, 60),

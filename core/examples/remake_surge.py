@@ -5,12 +5,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import qmc
 from tqdm import tqdm
 
 from core.checks import Array, InputError
 from core.ensemble import run_ensemble
 from core.examples import inlet
+from core.examples.sampling import even_samples
 from core.examples.surge import RUNS_FILE
 
 SAMPLES = 1000
@@ -20,8 +20,7 @@ _TOLERANCE = 0.0005
 
 def remake(path: Path = RUNS_FILE, samples: int = SAMPLES, hours: int = inlet.HOURS) -> None:
     """Run the ensemble and the truth on local processes, and store them."""
-    # A Halton sequence is uniform without the clumps and gaps that would add noise to E(r).
-    draws = qmc.scale(qmc.Halton(2, scramble=False).random(samples + 1)[1:], *inlet.BOUNDS.T)
+    draws = even_samples(inlet.BOUNDS, samples)
     everything = np.vstack([draws, inlet.TRUTH])
     model = partial(inlet.simulate, hours=hours)
     with ProcessPoolExecutor() as pool, tqdm(total=len(everything), unit="run") as bar:

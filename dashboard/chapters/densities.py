@@ -52,8 +52,8 @@ def frame(controls: Densities) -> Frame:
     estimated = controls.method == "kde"
     mud = estimate.problem.mud_point[0] if estimated else exact.mud_point
 
-    on_parameters, parameter_top = _on_parameters(exact, estimate if estimated else None)
-    on_data, data_top = _on_data(exact, estimate if estimated else None)
+    on_parameters, parameter_top = _on_parameters(exact, estimate, estimated)
+    on_data, data_top = _on_data(exact, estimate, estimated)
     curve = on_parameters["updated"]
     marks = {
         "truth": xy(controls.truth, 0),
@@ -76,38 +76,39 @@ def frame(controls: Densities) -> Frame:
 
 
 def _on_parameters(
-    exact: PowerProblem, estimate: Estimate | None
+    exact: PowerProblem, estimate: Estimate, estimated: bool
 ) -> tuple[dict[str, Columns], float]:
     grid = exact.grid
     updated, posterior = exact.updated(grid), exact.posterior(grid)
     top = ceiling(max(3, 1.08 * updated.max(), 1.08 * posterior.max()))
-    data = {
+    data = _side_by_side("updated", xy(grid, updated), _within(*estimate.updated, top), estimated)
+    return data | {
         "initial": xy(grid, np.exp(exact.initial.logpdf(grid))),
         "posterior": xy(grid, posterior),
-        "updated": xy(grid, updated),
-    }
-    if estimate:
-        data |= {"exact_updated": data["updated"], "updated": _within(*estimate.updated, top)}
-    return data | {"updated_area": under(*data["updated"].values())}, top
+        "updated_area": under(*data["updated"].values()),
+    }, top
 
 
-def _on_data(exact: PowerProblem, estimate: Estimate | None) -> tuple[dict[str, Columns], float]:
+def _on_data(
+    exact: PowerProblem, estimate: Estimate, estimated: bool
+) -> tuple[dict[str, Columns], float]:
     grid = exact.grid
     q, slope = grid**exact.power, exact.slope(grid)
     top = ceiling(max(2, 1.1 * float(np.exp(exact.likelihood.logpdf(np.array(exact.mean))))))
-    data = {
-        "predicted": _within(q, exact.predicted(grid), top),
+    pushed = q, exact.updated(grid) / slope
+    if estimated:
+        pushed = estimate.problem.push_forward(0, bounds=(-1, 1), points=801)
+    predicted = _within(q, exact.predicted(grid), top), _within(*estimate.predicted, top)
+    return _side_by_side("predicted", *predicted, estimated) | {
         "observed": xy(q, np.exp(exact.observed.logpdf(q))),
         "pushed_posterior": _within(q, exact.posterior(grid) / slope, top),
-        "pushed_updated": xy(q, exact.updated(grid) / slope),
-    }
-    if estimate:
-        data |= {
-            "exact_predicted": data["predicted"],
-            "predicted": _within(*estimate.predicted, top),
-            "pushed_updated": xy(*estimate.problem.push_forward(0, bounds=(-1, 1), points=801)),
-        }
-    return data, top
+        "pushed_updated": xy(*pushed),
+    }, top
+
+
+def _side_by_side(name: str, exact: Columns, kde: Columns, estimated: bool) -> dict[str, Columns]:
+    """The chosen version is drawn in the concept's style, and the other as a thin line."""
+    return {name: kde, f"exact_{name}": exact} if estimated else {name: exact, f"kde_{name}": kde}
 
 
 def _within(x: np.ndarray, y: np.ndarray, top: float) -> Columns:
@@ -185,11 +186,12 @@ FIGURES = (
             Points("samples", INITIAL, size=3, opacity=0.5, dots=True),
             Lines("initial", INITIAL, "initial"),
             Lines("posterior", MAP, "posterior"),
+            Lines("exact_updated", GUIDE, "exact", width=1),
+            Lines("kde_updated", GUIDE, "from KDE", width=1, opacity=0.7),
             Lines("updated", MUD, "updated"),
             MAP_POINT,
             MUD_POINT,
             TRUTH_POINT,
-            Lines("exact_updated", GUIDE, "exact", width=1),
         ),
         gesture=Drag("truth"),
         hint="drag λ†",
@@ -203,11 +205,12 @@ FIGURES = (
         Axis("density"),
         (
             Lines("observed", OBSERVED, "observed", width=7, opacity=0.45),
+            Lines("exact_predicted", GUIDE, "exact", width=1),
+            Lines("kde_predicted", GUIDE, "from KDE", width=1, opacity=0.7),
             Lines("predicted", PREDICTED, "predicted"),
             Lines("pushed_posterior", MAP, "Q of posterior"),
             Lines("pushed_updated", MUD, "Q of updated", width=1.8),
             Points("data", OBSERVED, "data", size=6, opacity=0.7, dots=True),
-            Lines("exact_predicted", GUIDE, "exact", width=1),
         ),
     ),
     Figure(

@@ -180,7 +180,7 @@ TOUR = (
     ),
     Step(
         "Five sensors are not enough",
-        "The densities stay wide, and $\\mathbb E(r)$ is far below 1. The diagnostic warns us "
+        "The densities stay wide, and $\\mathbb E(r)$ falls short of 1. The diagnostic warns us "
         "without knowing the truth. Play the sensors to see the update sharpen.",
         figure="marginals",
         controls=("sensors",),

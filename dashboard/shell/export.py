@@ -1,6 +1,5 @@
 """Things to take away: a figure's data, and a page that works without Python or a network."""
 
-import copy
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -75,7 +74,7 @@ def slide(chapter: Chapter, controls: Controls, slider: str) -> File:
         "slide",
         title=chapter.title,
         logo=markup.logo(),
-        bokeh=Markup(Resources("inline", components=["bokeh", "bokeh-mathjax"]).render_js()),
+        scripts=map(Markup, Resources("inline", components=["bokeh", "bokeh-mathjax"]).js_raw),
         import_map=_script_json(markup.import_map()),
         recording=_script_json(
             {"look": markup.look(), "opening": opening, "first": first, "frames": frames}
@@ -88,12 +87,14 @@ def _frame_at(
     chapter: Chapter, controls: Controls, slider: str, value: float, first: messages.Parts
 ) -> dict[str, Any]:
     """How the frame at this value differs from the first, or why there is none."""
-    moved = copy.copy(controls)
-    moved.apply({slider: value})
+    before = controls.values()
     try:
-        return messages.changes(first, messages.frame_parts(chapter, chapter.frame(moved)))
+        controls.apply({slider: value})
+        return messages.changes(first, messages.frame_parts(chapter, chapter.frame(controls)))
     except InputError as error:
         return {"error": str(error)}
+    finally:
+        controls.param.update(before)
 
 
 def _script_json(value: Any) -> Markup:

@@ -32,6 +32,7 @@ def document(figure: Figure) -> dict[str, Any]:
             logx=figure.x.log,
             logy=figure.y.log,
             show_legend=False,
+            normalize=False,
             toolbar=None,
             default_tools=[],
             backend="bokeh",
@@ -69,6 +70,8 @@ def _element(figure: Figure, layer: Layer) -> Any:
             style |= {"colorbar": True}
     style["text_alpha" if isinstance(layer, Labels) else "alpha"] = layer.opacity
     hook = partial(_wire, figure, layer)
+    # The axes are set by hand, and working out ranges is a quarter of HoloViews' time.
+    style["normalize"] = isinstance(layer, Image)
     return element.opts(**style, hooks=[hook], default_tools=[], backend="bokeh")
 
 

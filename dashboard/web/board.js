@@ -89,7 +89,7 @@ export class Board {
     this.sightings.disconnect();
     clearTimeout(this.#rest);
     this.removed = true;
-    this.figures.forEach((figure) => figure.plot?.remove());
+    this.figures.forEach((figure) => this.#clear(figure));
   }
 
   #arrange(rows) {
@@ -119,11 +119,12 @@ export class Board {
 
   // A figure is built anew for each size and theme; the old plot stays until the new one is ready.
   async #build(figure) {
-    if (figure.building) return;
+    if (figure.building || this.removed) return;
     const { clientWidth: width, clientHeight: height } = figure.host;
     const fontSize = parseFloat(getComputedStyle(figure.host).fontSize);
     const wanted = JSON.stringify([width, height, fontSize, this.#colours]);
-    if (!width || !height || figure.built === wanted) return;
+    if (!width || !height) return this.#clear(figure);
+    if (figure.built === wanted) return;
 
     figure.building = true;
     const plot = this.draw(figure, { width, height, fontSize });
@@ -131,10 +132,15 @@ export class Board {
     await this.status.during(plot.show(holder));
     figure.building = false;
     if (this.removed) return plot.remove();
-    figure.plot?.remove();
-    figure.holder?.remove();
+    this.#clear(figure);
     Object.assign(figure, { plot, holder, built: wanted });
     this.#write(figure);
     this.#build(figure);
+  }
+
+  #clear(figure) {
+    figure.plot?.remove();
+    figure.holder?.remove();
+    figure.plot = figure.built = null;
   }
 }

@@ -92,13 +92,13 @@ TOUR = (
     ),
     Step(
         "Late data forget the start",
-        "After half an hour the cup hardly remembers how hot it was. The room's temperature is "
+        "After forty minutes the cup hardly remembers how hot it was. The room's temperature is "
         "still narrowed, but the start is not.",
         figure="marginals",
         controls=("first", "last"),
-        settings=EXAMPLE | {"first": 16, "components": 1},
+        settings=EXAMPLE | {"first": 21, "components": 1},
         question=Question(
-            "Keep only the second half hour. Will the data say more about the starting "
+            "Keep only the last twenty minutes. Will the data say more about the starting "
             "temperature, or about the room's?",
             EXAMPLE,
         ),

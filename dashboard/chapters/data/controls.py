@@ -158,6 +158,9 @@ class Data(Controls):
             "problem": self._uploaded[0] if self._uploaded else Data.problem,
         }
 
+    def spelled(self) -> dict[str, str]:
+        return super().spelled() | {"source": self.source}
+
     def limits(self) -> dict[str, tuple[float, float]]:
         count, sigma = self.pair.measurements, self.pair.sigma
         return {

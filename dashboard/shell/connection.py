@@ -18,7 +18,7 @@ from dashboard.shell.session import Session
 _WORKERS = ThreadPoolExecutor(max_workers=64, thread_name_prefix="frame")
 
 
-class Explorer(JSComponent):
+class Connection(JSComponent):
     """The whole page; or, given a `query`, the chapter it names as a notebook cell's output."""
 
     query = param.String(default="")
@@ -32,6 +32,12 @@ class Explorer(JSComponent):
         super().__init__(look=markup.look(), margin=0, **params)
         self._session = Session(chapters)
         self._in_turn = asyncio.Lock()
+
+    def _get_model(self, *args: Any, **kwargs: Any) -> Any:
+        model = super()._get_model(*args, **kwargs)
+        # None is needed, and a process that has not served a page yet would link them to a CDN.
+        model.stylesheets = []
+        return model
 
     async def _handle_msg(self, message: str) -> None:  # type: ignore[override]
         async with self._in_turn:

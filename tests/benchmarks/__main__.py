@@ -1,0 +1,22 @@
+"""`make bench`: run both sides of each comparison, and print medians and ratios.
+
+Name groups to run only those, as in `python -m tests.benchmarks numerics`.
+"""
+
+import sys
+
+from tests.benchmarks import classroom, numerics, painting, reading
+
+GROUPS = {"painting": painting, "numerics": numerics, "reading": reading, "classroom": classroom}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(GROUPS)
+    if not set(names) <= set(GROUPS):
+        sys.exit(f"The groups are {', '.join(GROUPS)}.")
+    print("| Work | Ours | Against | Result | Target | Holds |\n|---|---|---|---|---|---|")
+    missed = 0
+    for name in names:
+        for row in GROUPS[name].rows():
+            print(row, flush=True)
+            missed += not row.holds
+    sys.exit(f"{missed} rows fall short." if missed else 0)

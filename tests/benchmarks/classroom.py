@@ -1,0 +1,120 @@
+"""A class on loopback: thirty viewers at once, then the memory after two hundred visits.
+
+The viewers speak the page's own websocket protocol, since thirty browsers would not fit on the
+machine beside the server.
+"""
+
+import asyncio
+import json
+import random
+import re
+import time
+from itertools import count, cycle
+from urllib.parse import parse_qsl
+
+import numpy as np
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+from dashboard.chapters import CHAPTERS
+from dashboard.shell.session import Session
+from tests.benchmarks.measuring import Row, duration
+from tests.browser import driver
+
+VIEWERS, SECONDS = 30, 60
+CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1", "--processes", "2"]
+
+
+class Viewer:
+    async def connect(self, server, chapter):
+        page = (await AsyncHTTPClient().fetch(server.url)).body.decode()
+        request = HTTPRequest(
+            f"ws{server.url[4:]}/ws", headers={"Origin": f"http://127.0.0.1:{server.port}"}
+        )
+        token = re.search(r'"token":\s*"([^"]+)"', page)[1]
+        self.socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self.socket.protocol.set_nodelay(True)
+        self.numbers = count()
+        await self.until("ACK")
+        await self.send("PULL-DOC-REQ", {})
+        roots = json.loads(await self.until('"roots"'))["doc"]["roots"]
+        self.model = {"id": roots[0]["id"]}
+        return await self.ask({"type": "open", "query": f"chapter={chapter}"})
+
+    async def send(self, kind, content):
+        for part in ({"msgid": str(next(self.numbers)), "msgtype": kind}, {}, content):
+            await self.socket.write_message(json.dumps(part))
+
+    async def until(self, text):
+        while text not in (message := await asyncio.wait_for(self.socket.read_message(), 60)):
+            pass
+        return message
+
+    async def ask(self, request):
+        values = {
+            "type": "map",
+            "entries": [["model", self.model], ["data", json.dumps([0, request])]],
+        }
+        event = {"type": "event", "name": "data_event", "values": values}
+        await self.send(
+            "PATCH-DOC",
+            {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
+        )
+        (event,) = json.loads(await self.until("esm_event"))["events"]
+        return json.loads(dict(event["msg_data"]["values"]["entries"])["data"])[1]
+
+
+async def attend(server, chapter, seed, moves, pace=1.0):
+    """Move a random slider by a few stops each time. Returns waits, faults, and what is shown."""
+    viewer, rng, waits, faults = Viewer(), random.Random(seed), [], 0
+    opened = await viewer.connect(server, chapter)
+    values, data, reply = opened["values"], opened["data"], opened
+    sliders = [name for name in opened["stops"] if not opened["hidden"][name]]
+    start = time.perf_counter() + pace * rng.random()
+    for move in range(moves):
+        await asyncio.sleep(start + pace * move - time.perf_counter())
+        stops = opened["stops"][name := rng.choice(sliders)]
+        home = stops.index(CHAPTERS[chapter].controls().values()[name])
+        values[name] = rng.choice(
+            [stop for stop in stops[max(home - 3, 0) : home + 4] if stop != values[name]]
+        )
+        before = time.perf_counter()
+        reply = await viewer.ask({"type": "set", "values": {name: values[name]}})
+        waits.append(time.perf_counter() - before)
+        shown = dict(parse_qsl(reply.get("query", "")))
+        faults += bool(reply.get("error") or reply["notices"])
+        faults += any(float(shown.get(each, "nan")) != values[each] for each in sliders)
+        data |= reply.get("data", {})
+    viewer.socket.close()
+    return waits, faults, (reply["query"], data)
+
+
+async def lesson(server):
+    seats = zip(range(VIEWERS), cycle(CHAPTERS), strict=False)
+    return await asyncio.gather(*(attend(server, name, seat, SECONDS) for seat, name in seats))
+
+
+async def visits(server, number):
+    for visit, chapter in zip(range(number), cycle(CHAPTERS), strict=False):
+        await attend(server, chapter, random.random() + visit, moves=3, pace=0)
+    await asyncio.sleep(30)  # the server discards a closed session after about 20 s
+    return sum(process.memory_full_info().pss for process in server.processes()) / 1e6
+
+
+def rows():
+    with driver.Server(CLASS) as server:
+        waits, faults, pictures = zip(*asyncio.run(lesson(server)), strict=True)
+        wrong = sum(faults) + server.log.count("Traceback")
+    # Each last picture must be what a fresh session shows for that viewer's own settings.
+    wrong += sum(Session(CHAPTERS).on_open(query)["data"] != data for query, data in pictures)
+    slow = np.percentile(waits, 95)
+    work = f"{VIEWERS} viewers, {np.size(waits)} changes: 95th percentile"
+    yield Row(
+        work, duration(slow), "", f"median {duration(np.median(waits))}", "< 500 ms", slow < 0.5
+    )
+    yield Row("Errors, or another viewer's state", str(wrong), "", "", "0", wrong == 0)
+
+    with driver.Server(CLASS) as server:
+        first, last = (asyncio.run(visits(server, number)) for number in (20, 180))
+    sizes = f"{last:.0f} MB", f"{first:.0f} MB", f"{last / first - 1:+.0%}"
+    yield Row("Memory after 200 visits against after 20", *sizes, "≤ +20%", last <= 1.2 * first)

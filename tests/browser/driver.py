@@ -1,0 +1,197 @@
+"""Start a server and drive its page, for the browser tests, the benchmarks and the pictures."""
+
+import os
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[2]
+NO_BROWSER = (
+    "no Chrome or Chromium found: install one (on Debian, apt-get install chromium), or set "
+    "MUD_EXPLORER_BROWSER to its path"
+)
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+_QUIET += ["--disable-component-update", "--disable-sync"]
+
+# MUD_EXPLORER_COMMAND points the tests at another installation, such as a built wheel.
+COMMAND = shlex.split(os.environ.get("MUD_EXPLORER_COMMAND", "")) or [
+    sys.executable,
+    "-c",
+    "import sys; from dashboard.cli import main; sys.exit(main())",
+]
+
+
+def find_browser():
+    return os.environ.get("MUD_EXPLORER_BROWSER") or next(
+        filter(None, map(shutil.which, _NAMES)), None
+    )
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_browser(), args=_QUIET)
+
+
+def panel_serve(app):
+    return [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
+
+
+class Server:
+    """A server on a free loopback port, started in an empty folder."""
+
+    def __init__(self, command=(*COMMAND, "--no-browser"), route="dashboard"):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.command = [*command, "--port", str(self.port)]
+        if "panel" in command:
+            self.command += ["--allow-websocket-origin", f"127.0.0.1:{self.port}"]
+        self.url = f"http://127.0.0.1:{self.port}/{route}"
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name) / "log"
+
+    @property
+    def log(self):
+        return self._log.read_text(encoding="utf-8")
+
+    def start(self):
+        with self._log.open("a") as log:
+            self.process = psutil.Popen(
+                self.command, cwd=self._folder.name, stdout=log, stderr=subprocess.STDOUT
+            )
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for _ in range(600):
+            if self.process.poll() is not None:
+                break
+            with suppress(OSError), direct.open(self.url, timeout=60):
+                return self
+            time.sleep(0.1)
+        self.stop()
+        raise RuntimeError(f"the server did not start:\n{self.log}")
+
+    def processes(self):
+        return [self.process, *self.process.children()] if self.process.poll() is None else []
+
+    def stop(self):
+        processes = self.processes()
+        for process in processes:
+            process.kill()
+        self.process.wait()
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.stop()
+        self._folder.cleanup()
+
+
+class Tab:
+    """A page with the outside network blocked. `problems` collects all that should not happen."""
+
+    def __init__(self, browser, size=(1366, 768), **options):
+        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
+        self.page.set_default_timeout(20_000)
+        self.problems = []
+        self.page.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), self._block)
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on(
+            "console", lambda line: line.type == "error" and self.problems.append(line.text)
+        )
+
+    def _block(self, route):
+        self.problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def open(self, url, query=""):
+        self.page.goto(f"{url}?{query}" if query else url)
+        return self.settle()
+
+    def settle(self):
+        """Wait until nothing has been asked for or built for a few frames."""
+        self.page.wait_for_selector(".explorer h1", state="attached")
+        self.page.locator(".explorer").evaluate(
+            """async (root) => {
+              for (let calm = 0; calm < 5; calm = "busy" in root.dataset ? 0 : calm + 1) {
+                await new Promise(requestAnimationFrame);
+              }
+            }"""
+        )
+        return self
+
+    def control(self, name):
+        return self.page.locator(f'[data-control="{name}"]')
+
+    def slider(self, name):
+        return self.control(name).locator("input[type=range]")
+
+    def value(self, name):
+        return float(self.control(name).locator("input[type=text]").input_value())
+
+    def type(self, name, value):
+        box = self.control(name).locator("input[type=text]")
+        box.fill(str(value))
+        box.press("Enter")
+        box.blur()
+        return self.settle()
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+        return self.settle()
+
+    def press(self, key):
+        self.page.keyboard.press(key)
+        return self.settle()
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def drawn(self):
+        """What Bokeh holds for each layer, and the range of each plot's axes."""
+        return self.page.evaluate(
+            """() => {
+              const numbers = (x) => typeof x === "object" ? Array.from(x).flatMap(numbers) : [x];
+              const plots = Bokeh.documents.flatMap((each) => each.roots()).filter((root) => root.renderers);
+              return Object.fromEntries([
+                ["axes", plots.map((plot) => [plot.x_range.start, plot.y_range.start]).sort()],
+                ...plots.flatMap((plot) => plot.renderers).map(({ name, data_source: { data } }) =>
+                  [name, [numbers(data.x ?? data.xs), numbers(data.y ?? data.ys)]]),
+              ]);
+            }"""
+        )
+
+    def screen_point(self, layer, x, y):
+        """Where a point of the plot that draws `layer` is on the screen."""
+        return self.page.evaluate(
+            """([layer, x, y]) => {
+              const view = Bokeh.index.roots.find((each) => each.model.renderers?.some((r) => r.name === layer));
+              const { left, top } = view.canvas_view.el.getBoundingClientRect();
+              return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)];
+            }""",
+            [layer, x, y],
+        )
+
+    def drag(self, layer, start, stop):
+        self.page.mouse.move(*self.screen_point(layer, *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.screen_point(layer, *stop), steps=5)
+        self.page.mouse.up()
+        return self.settle()
+
+    def download(self, locator):
+        with self.page.expect_download() as waiting:
+            locator.click()
+        return Path(waiting.value.path()).read_bytes()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").set_input_files(paths)
+        self.page.wait_for_selector(".drop progress", state="hidden", timeout=120_000)
+        return self.settle()

@@ -1,0 +1,137 @@
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+from dashboard.chapters import CHAPTERS
+
+# Links at which the controls that start hidden or idle have their effect.
+ELSEWHERE = [
+    "chapter=densities&bias=3",
+    "chapter=surge&view=arriving",
+    "chapter=data&mode=linear",
+    "chapter=data&mode=ensemble",
+]
+
+
+def operate(control):
+    """Change a control by keyboard alone."""
+    match control.get_attribute("data-widget"):
+        case "slider":
+            slider = control.locator("input[type=range]")
+            slider.press("Home" if slider.input_value() == slider.get_attribute("max") else "End")
+        case "switch" | "ticks":
+            control.locator("input").last.press("Space")
+        case "choice":
+            control.locator("input:checked").press("ArrowRight")
+        case "pick":
+            control.locator("select").press("ArrowDown")
+        case "seed":
+            control.locator("button").press("Enter")
+        case "places":
+            control.locator("input").fill("0.1, 0.3")
+            control.locator("input").press("Enter")
+        case "text":
+            control.locator("textarea").fill('{"A": [[1, 2]], "y": [3]}')
+
+
+@pytest.mark.parametrize(
+    "query", [f"chapter={name}" for name in CHAPTERS if name != "data"] + ELSEWHERE
+)
+def test_each_control_changes_the_figures(visit, query):
+    tab = visit(query)
+    before, readouts = tab.drawn(), tab.text(".readouts")
+    names = tab.page.locator(".control:visible").evaluate_all(
+        "all => all.map((each) => each.dataset.control)"
+    )
+    for name in names:
+        operate(tab.control(name))
+        # These two need not move the best sample, so the readouts may be all that changes.
+        if name in ("initial", "components"):
+            assert tab.settle().text(".readouts") != readouts or tab.drawn() != before, name
+        else:
+            assert tab.settle().drawn() != before, name
+        tab.page.evaluate(
+            "(query) => { history.replaceState(null, '', '?' + query); dispatchEvent(new Event('popstate')); }",
+            query,
+        )
+        assert tab.settle().drawn() == before
+
+
+def test_alpha_slides_map_and_leaves_mud(visit):
+    tab = visit("chapter=geometry")
+    assert tab.drawn()["map"] == [approx([0.55]), approx([0.35])]
+    drawn = tab.type("alpha", 0.25).drawn()
+    assert drawn["map"] == [approx([0.4375]), approx([0.3125])]
+    assert drawn["mud"] == [approx([0.625]), approx([0.375])]
+    assert "50.0%" in tab.text(".sentence")
+    assert tab.click("Figure 5").drawn()["mud"] == [approx([0.75]), approx([0.25])]
+    assert tab.click("Reset").value("variance") == 0.25
+
+
+def test_plots_follow_a_drag_and_axes_wait_for_its_end(visit):
+    tab = visit("chapter=densities")
+    box, seen, axes = tab.slider("repeats").bounding_box(), set(), tab.drawn()["axes"]
+    tab.page.mouse.move(box["x"] + 6, box["y"] + box["height"] / 2)
+    tab.page.mouse.down()
+    for share in (0.2, 0.5, 0.8):
+        tab.page.mouse.move(box["x"] + share * box["width"], box["y"])
+        drawn = tab.settle().drawn()
+        seen.add(str(drawn["posterior"]))
+        assert drawn["axes"] == axes
+    tab.page.mouse.up()
+    assert len(seen) == 3
+    assert tab.settle().drawn()["axes"] != axes
+
+
+def test_stale_values_are_dropped(server, new_tab):
+    tab, sent = new_tab(), []
+    tab.page.on(
+        "websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame))
+    )
+    tab.open(server.url, "chapter=geometry").slider("alpha").evaluate(
+        "(range) => { for (let i = 0; i <= 60; i++) { range.value = i; range.dispatchEvent(new Event('input')); } }"
+    )
+    assert "α = 1,000" in tab.settle().text(".sentence")
+    assert sum("alpha" in frame for frame in sent) == 2
+
+
+def test_dragging_on_figures(visit):
+    tab = visit("chapter=geometry").drag("solution", (0.25, 0.25), (0.9, -0.4))
+    assert (tab.value("mean_1"), tab.value("mean_2")) == approx((0.9, -0.4), abs=0.011)
+
+    tab = visit("chapter=poisson").drag("field", (0.2, 0.7), (0.2, 0.7))
+    assert tab.drawn()["placed"] == [approx([0.2], abs=0.01), approx([0.7], abs=0.01)]
+    assert tab.click("Clear placed").drawn()["placed"] == [[], []]
+
+    tab = visit("chapter=dimension").drag("rank_mud", (50, 0.5), (30, 0.5))
+    assert "With rank 30" in tab.text(".sentence")
+
+    tab = visit("chapter=surge")
+    for start, stop, window in [(160, 100, (84, 48)), (132, 150, (84, 66)), (260, 240, (240, 20))]:
+        tab.drag("observed", (start, 0.6), (stop, 0.6))
+        assert (tab.value("start"), tab.value("hours")) == approx(window, abs=1)
+
+
+def test_hovering_gives_values(visit):
+    tab = visit("chapter=geometry")
+    tab.page.mouse.move(*tab.screen_point("solution", 0.625, 0.375), steps=3)
+    expect(tab.page.get_by_text("λ₁ = 0.625").first).to_be_visible()
+
+
+def test_a_slider_plays(visit):
+    tab = visit("chapter=surge&view=arriving&arrived=90")
+    tab.click("Play the data arriving")
+    expect(tab.page.locator(".sentence")).to_contain_text("960 records")
+
+
+def test_a_bad_typed_value_is_refused(visit):
+    tab = visit("chapter=geometry").type("alpha", "<b>0</b>")
+    assert "alpha=<b>0</b>: it is not a number" in tab.text(".notices")
+    assert tab.value("alpha") == 1
+
+
+def test_two_tabs_never_affect_each_other(visit):
+    first, second = visit("chapter=poisson"), visit("chapter=poisson")
+    before = second.drawn()
+    first.type("sensors", 5).click("New draw")
+    assert second.type("sigma", 0.1).type("sigma", 0.05).drawn() == before != first.drawn()

@@ -1,0 +1,95 @@
+"""Links, tours, presenting, themes and a lost connection."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from dashboard.chapters import CHAPTERS
+from tests.browser import driver
+
+
+def test_a_copied_link_gives_the_same_picture(visit, new_tab):
+    tab = visit("chapter=poisson", permissions=["clipboard-read", "clipboard-write"])
+    tab.type("sensors", 40).click("New draw").click("Copy link")
+    link = tab.page.evaluate("navigator.clipboard.readText()")
+    expect(tab.page).to_have_url(link)
+    assert new_tab().open(link).drawn() == tab.drawn()
+
+
+def test_a_bad_link_falls_back_with_a_notice(visit):
+    tab = visit("chapter=geometry&alpha=1e99&y=2&theme=pink")
+    assert (tab.value("alpha"), tab.value("y")) == (1, 2)
+    assert "alpha=1e99" in tab.text(".notices")
+
+
+def test_settings_outlast_a_change_of_chapter_and_a_reload(visit):
+    tab = visit("chapter=geometry").type("alpha", 0.1)
+    tab.page.get_by_role("link", name="Repeats").click()
+    tab.settle().page.reload()
+    tab.settle().page.get_by_role("link", name="Geometry").click()
+    assert tab.settle().value("alpha") == 0.1
+
+
+def test_a_question_comes_before_its_answer(visit):
+    tab = visit("chapter=geometry").click("Take the tour").click("Next").click("Next").click("Next")
+    assert ("Which of the three" in tab.text(".tour"), tab.value("alpha")) == (True, 1)
+    tab.click("Reveal")
+    expect(tab.page).to_have_url(re.compile("step=4&reveal=1"))
+    tab.page.reload()
+    assert ("MAP slides" in tab.settle().text(".tour"), tab.value("alpha")) == (True, 0.01)
+
+
+@pytest.mark.parametrize("size", [(1920, 1080), (1024, 768)])
+def test_a_clicker_walks_through_every_chapter(visit, size):
+    tab = visit("", size=size).press("p")
+    assert not tab.page.locator(".bar").is_visible()
+    for chapter in CHAPTERS.values():
+        for step in chapter.tour:
+            for _ in range(2 if step.question else 1):
+                tab.press("PageDown")
+            assert step.title in tab.text(".tour")
+            assert tab.page.locator("figure:visible").get_attribute("data-figure") == step.figure
+            assert tab.page.locator(".control:visible").count() == len(step.controls)
+            assert tab.page.locator("figure:visible .plot").bounding_box()["height"] > size[1] / 2.2
+            assert tab.page.evaluate("document.documentElement.scrollHeight") <= size[1]
+    assert CHAPTERS["data"].tour[-2].title in tab.press("ArrowLeft").text(".tour")
+    assert tab.press("Escape").page.locator(".bar").is_visible()
+
+
+def test_a_figure_enlarges(visit):
+    tab = visit("chapter=geometry")
+    plot = tab.page.locator("[data-figure=J] canvas").first
+    small = plot.bounding_box()["height"]
+    tab.click("Enlarge: = J, least at MUD")
+    assert plot.bounding_box()["height"] > 3 * small
+    tab.press("Escape")
+    assert plot.bounding_box()["height"] == small
+
+
+def test_the_theme_reaches_the_figures(visit):
+    background = "Bokeh.documents.at(-1).roots()[0].background_fill_color"
+    tab = visit("chapter=repeated", color_scheme="dark")
+    assert tab.page.evaluate(background) == "#171a21"
+    assert tab.click("Switch between light and dark").page.evaluate(background) == "#fffefb"
+
+
+def test_a_lost_connection_recovers_with_its_uploads(new_tab, tmp_path):
+    (tmp_path / "runs.csv").write_text("k,y\n" + "\n".join(f"{i},{2 * i}" for i in range(50)))
+    (tmp_path / "seen.csv").write_text("name,value,sigma\ny,40,3")
+    with driver.Server() as server:
+        tab = (
+            new_tab().open(server.url, "chapter=data").upload(*tmp_path.iterdir()).type("sigma", 5)
+        )
+        expect(tab.page).to_have_url(re.compile("sigma=5"))
+        before = tab.drawn()
+        server.stop()
+        expect(tab.page.locator(".offline")).to_be_visible()
+        with tab.page.expect_navigation(timeout=60_000):
+            server.start()
+        assert tab.settle().drawn() == before
+        assert tab.page.evaluate("indexedDB.databases()") == []
+        tab.page.close()
+    tab.problems[:] = [
+        each for each in tab.problems if not re.search("ERR_CONNECTION|[Ww]eb[Ss]ocket", each)
+    ]

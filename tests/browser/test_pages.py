@@ -1,0 +1,60 @@
+"""Every page loads whole, offline. CI also runs this file against the built wheel."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from dashboard.chapters import CHAPTERS
+
+INKED = """(plot) => {
+  const view = Bokeh.index.roots.find((each) => plot.contains(each.el));
+  const { canvas, ctx } = view.canvas_view.primary;
+  const pixels = new Uint32Array(ctx.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+  const drawn = view.model.renderers.some((each) => each.data_source.get_length() > 0);
+  return drawn && new Set(pixels).size > 20;
+}"""
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_loads_with_formulas_and_figures(visit, name):
+    page = visit(f"chapter={name}").page
+    assert page.locator("h1").inner_text() == CHAPTERS[name].title
+    assert page.locator(".formulas .tex svg[viewBox][role=img]").count() == len(
+        CHAPTERS[name].formulas
+    )
+    assert page.locator("[data-mml-node=merror], [data-mml-node=mtext][fill=red]").count() == 0
+    plots = page.locator("figure:visible .plot").all()
+    assert len(plots) >= 3
+    assert all(plot.evaluate(INKED) for plot in plots)
+    assert all(
+        plot.bounding_box()["y"] + plot.bounding_box()["height"] <= 768 for plot in plots[:6]
+    )
+
+
+def test_the_opening_page_leads_into_each_chapter(visit):
+    tab = visit("")
+    assert tab.page.locator(".rules .tex .mud").count() == 1
+    assert tab.page.locator(".ways-in a").count() == len(CHAPTERS)
+    tab.page.locator(".ways-in a").nth(1).click()
+    tab.settle()
+    assert "chapter=densities" in tab.page.url
+    tab.page.go_back()
+    assert "Glossary" in tab.settle().text("main")
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize(
+    "query", ["", *(f"chapter={name}" for name in CHAPTERS), "chapter=geometry&step=4&present=1"]
+)
+def test_axe_finds_nothing_serious(visit, query, theme):
+    violations = Axe().run(visit(f"{query}&theme={theme}").page).response["violations"]
+    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+
+
+@pytest.mark.parametrize("name", ["", *CHAPTERS])
+def test_a_phone_needs_no_sideways_scrolling(visit, name):
+    tab = visit(f"chapter={name}", size=(390, 844), is_mobile=True, has_touch=True)
+    if name:
+        tab.click("Controls and tour")
+        assert tab.page.get_by_role("slider").first.is_visible()
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390

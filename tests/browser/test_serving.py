@@ -1,0 +1,81 @@
+import os
+import time
+
+import psutil
+from playwright.sync_api import expect
+
+from tests.browser import driver
+
+CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1", "--processes", "2"]
+
+# A server of our own whose geometry frames stall while the second measurement is on, and which
+# writes down when the session that stalled has been freed.
+WATCHED = """
+import pathlib, time, weakref
+from dataclasses import replace
+from bokeh.io import curdoc
+from dashboard.chapters import CHAPTERS
+from dashboard.shell import markup
+from dashboard.shell.connection import Connection
+
+def stalling(controls, frame=CHAPTERS["geometry"].frame, gate=pathlib.Path(__file__).with_name("gate")):
+    if controls.second:
+        weakref.finalize(controls, gate.with_name("freed").touch)
+    while controls.second and not gate.exists():
+        time.sleep(0.05)
+    return frame(controls)
+
+connection = Connection({"geometry": replace(CHAPTERS["geometry"], frame=stalling)})
+curdoc().template = markup.render("served", logo="")
+connection.server_doc(curdoc(), location=False)
+"""
+
+
+def test_it_listens_on_loopback_and_the_root_leads_in(server, new_tab):
+    listening = [
+        each.laddr.ip
+        for each in server.process.net_connections()
+        if each.status == psutil.CONN_LISTEN
+    ]
+    assert listening == ["127.0.0.1"]
+    assert new_tab().open(f"http://127.0.0.1:{server.port}/").page.url == server.url
+
+
+def test_a_class_gets_several_processes_and_an_address(new_tab):
+    with driver.Server(CLASS) as server:
+        tab = new_tab().open(server.url, "chapter=geometry").type("alpha", 0.25)
+        assert "50.0%" in tab.text(".sentence")
+        assert f"localhost:{server.port}/dashboard" in server.log
+        assert len(server.processes()) == (3 if hasattr(os, "fork") else 1)
+        tab.page.close()
+
+
+def test_a_class_accepts_only_its_origins(browser):
+    with driver.Server([*CLASS, "--origin", "localhost"]) as server:
+        page = browser.new_page()
+        with page.expect_console_message(lambda line: "403" in line.text):
+            page.goto(server.url)
+        assert "cannot connect" in page.locator("#explorer").inner_text()
+        page.goto(server.url.replace("127.0.0.1", "localhost"))
+        expect(page.locator("h1")).to_be_visible()
+        page.close()
+
+
+def test_slow_work_shows_progress_holds_up_nobody_and_is_freed(new_tab, tmp_path):
+    (tmp_path / "watched.py").write_text(WATCHED)
+    soon = ["--check-unused-sessions", "200", "--unused-session-lifetime", "3000"]
+    with driver.Server(driver.panel_serve(tmp_path / "watched.py") + soon, "watched") as server:
+        slow, other = (new_tab().open(server.url, "chapter=geometry") for _ in range(2))
+        slow.control("second").locator("input").check()
+        expect(slow.page.get_by_role("progressbar")).to_be_visible()
+        assert "50.0%" in other.type("alpha", 0.25).text(".sentence")
+        (tmp_path / "gate").touch()
+        expect(slow.page.locator(".sentence")).to_contain_text("R vanishes")
+        for tab in (slow, other):
+            assert not (tmp_path / "freed").exists()
+            tab.page.close()
+        for _ in range(600):
+            if (tmp_path / "freed").exists():
+                break
+            time.sleep(0.1)
+        assert (tmp_path / "freed").exists()

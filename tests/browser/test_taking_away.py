@@ -1,0 +1,51 @@
+import io
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+from pytest import approx
+
+from tests.browser import driver
+
+
+@pytest.mark.parametrize(
+    ("chapter", "name", "label"),
+    [("geometry", "overview", "MAP over α"), ("poisson", "field", "sensor")],
+)
+def test_a_figure_downloads_in_three_formats(visit, chapter, name, label):
+    tab = visit(f"chapter={chapter}")
+    figure, files = tab.page.locator(f"[data-figure={name}]"), {}
+    for kind in ("SVG", "PNG", "CSV"):
+        figure.locator("summary").click()
+        files[kind] = tab.download(figure.get_by_role("button", name=kind))
+    svg = ElementTree.fromstring(files["SVG"])
+    assert label in "".join(svg.itertext())
+    assert len(svg.findall(".//{*}path")) > 30
+    picture = Image.open(io.BytesIO(files["PNG"]))
+    assert picture.width > 1000
+    assert len(picture.getcolors(10**6)) > 200
+    assert f"\n{label}," in files["CSV"].decode()
+
+
+def test_an_exported_slide_works_from_a_file_offline(new_tab, tmp_path):
+    path = tmp_path / "slide.html"
+    arguments = ["export", "geometry", "--slider", "alpha", "--set", "variance=0.5", "-o", path]
+    subprocess.run([*driver.COMMAND, *arguments], check=True)
+    assert path.stat().st_size <= 8e6
+    tab = new_tab(offline=True).open(path.as_uri())
+    assert tab.page.locator(".formulas .tex .mud").count() == 1
+    assert "66.7%" in tab.text(".sentence")
+    tab.slider("alpha").press("End")
+    assert tab.settle().drawn()["map"] == [approx([0.625], abs=1e-3), approx([0.375], abs=1e-3)]
+    assert "2,000 times" in tab.text(".readouts")
+    assert tab.type("alpha", 1).drawn()["map"] == [approx([0.5]), approx([1 / 3])]
+
+
+def test_the_export_button_keeps_the_settings(visit, new_tab, tmp_path):
+    live = visit("chapter=surge&components=1")
+    live.page.get_by_text("Export for a slide").click()
+    live.page.get_by_label("The slider to keep").select_option("sigma")
+    (tmp_path / "slide.html").write_bytes(live.download(live.page.get_by_text("Download HTML")))
+    slide = new_tab(offline=True).open((tmp_path / "slide.html").as_uri())
+    assert slide.type("sigma", 0.2).text(".readouts") == live.type("sigma", 0.2).text(".readouts")

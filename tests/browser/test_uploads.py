@@ -1,0 +1,77 @@
+"""From upload to download, under plain `panel serve dashboard`."""
+
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import core
+from tests.browser import driver
+from tests.dashboard.test_data import NASTY, tables
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with driver.Server(driver.panel_serve(driver.ROOT / "dashboard")) as running:
+        yield running
+
+
+def write(folder, files):
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return [folder / name for name in files]
+
+
+def test_fifty_megabytes_from_upload_to_download(visit, tmp_path):
+    runs, seen = write(tmp_path, tables(["a", "b"], runs=5500, measurements=500))
+    assert runs.stat().st_size > 50e6
+    tab = visit("chapter=data")
+    tab.page.evaluate(
+        """() => {
+          const bar = document.querySelector("progress");
+          window.shares = new Set();
+          new MutationObserver(() => shares.add(bar.value)).observe(bar, { attributes: true });
+        }"""
+    )
+    tab.upload(runs, seen)
+    assert tab.page.evaluate("shares.size") > 10
+    assert "5,500 runs of 502 columns" in tab.text(".readouts")
+
+    result = json.loads(tab.download(tab.page.get_by_role("button", name="JSON", exact=True)))
+    expected = core.estimate(core.read_ensemble(runs), core.read_observations(seen)).problem
+    assert result["mud_point"] == expected.mud_point.tolist()
+    weights = tab.download(tab.page.get_by_role("button", name="Weights CSV")).splitlines()[1:]
+    assert np.loadtxt(weights, delimiter=",")[:, 3] == pytest.approx(expected.updated_weights)
+
+
+def test_the_templates_come_back_in(visit, tmp_path):
+    tab = visit("chapter=data")
+    sentence, names = tab.text(".sentence"), ("ensemble.csv", "observations.csv", "problem.json")
+    files = {name: tab.download(tab.page.get_by_role("button", name=name)) for name in names}
+    *pair, problem = write(tmp_path, files)
+    assert tab.upload(*pair).text(".sentence") == sentence
+    assert "coffee" not in tab.text(".readouts")
+    assert "inform 2 of 3" in tab.upload(problem).text(".sentence")
+    tab.control("problem").locator("textarea").fill('{"A": [[1]], "why": [1]}')
+    assert "did you mean “y”" in tab.settle().text(".error")
+
+
+def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(visit, tmp_path):
+    tab = visit("chapter=data").upload(*write(tmp_path, tables(NASTY))).type("components", 2)
+    assert all(name in tab.text(".readouts") and name in tab.text("aside") for name in NASTY)
+    tab.control("up").locator("select").select_option("$$x$$")
+    tab.settle().page.mouse.move(
+        *tab.screen_point("joint", *np.ravel(tab.drawn()["joint_mud"])), steps=3
+    )
+    expect(tab.page.get_by_text("across = ").first).to_be_visible()
+    assert tab.page.locator("img[src=x]").count() == 0
+
+    before = tab.drawn()
+    tab.upload(*write(tmp_path, {"bad.csv": b"a,<i>b</i>\n1,2\n3,?\n"}))
+    assert "bad.csv, row 3, column “<i>b</i>”" in tab.text(".notices")
+    assert (tab.drawn(), tab.value("components")) == (before, 2)
+
+    other = visit(tab.page.url.partition("?")[2])
+    assert "coffee" in other.text(".readouts")
+    assert "Add your files again" in other.text(".notices")

@@ -1,0 +1,29 @@
+import numpy as np
+from numpy.testing import assert_allclose
+
+from core.examples.devices import Devices, informed
+
+
+def spectra(spread):
+    setup = Devices(5, 20, sigma=3.0, alpha=2.0, spread=spread, seed=0)
+    return np.array([setup.problem(count).updated_eigenvalues for count in (10, 100, 1e6, 1e12)])
+
+
+def test_uninformed_eigenvalues_are_constant_only_for_a_round_belief():
+    round_, uneven = spectra(1), spectra(100)
+    assert_allclose(round_[:, :15], 2)
+    assert_allclose(round_[:, 15:] * [[10], [100], [1e6], [1e12]], [10 * round_[0, 15:]] * 4)
+    assert not np.allclose(uneven[0, :15], uneven[1, :15])
+    assert_allclose(uneven[2, :15], uneven[3, :15], rtol=1e-5)
+
+
+def test_informed_directions_may_be_the_widest():
+    setup = Devices(2, 6, sigma=30.0, alpha=1.0, spread=1.0, seed=0)
+    assert informed(setup.problem(1)).tolist() == [True] * 2 + [False] * 4
+    assert informed(setup.problem(10**6)).tolist() == [False] * 4 + [True] * 2
+
+
+def test_repeated_experiments_scatter_as_the_informed_variance():
+    problem, points = Devices(1, 2, 0.5, 1.0, 1.0, seed=0).pair(repeats=25, experiments=20_000)
+    assert_allclose(np.linalg.eigvalsh(np.cov(points.T)), [0, 0.01], atol=4e-4)
+    assert_allclose(problem.updated_eigenvalues, [1, 0.01])

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import integrate, optimize, stats
+
+from core.examples.power import Initial, PowerProblem
+
+PAPER = PowerProblem(5, 0.25, 0.1)
+
+
+def test_exact_points_and_densities():
+    assert (PAPER.mud_point, PAPER.map_point) == pytest.approx((0.77451, 0.75786), abs=5e-6)
+    grid = PAPER.grid
+    assert_allclose(PAPER.predicted(grid), np.abs(grid**5) ** -0.8 / 10)
+    assert_allclose(PAPER.updated(grid), 5 * grid**4 * stats.norm.pdf(grid**5, 0.25, 0.1))
+
+
+def test_any_setting_against_quadrature_and_search(rng):
+    points = np.linspace(-1, 1, 400_001)
+    for _ in range(25):
+        initial = Initial(rng.uniform(0, 6), rng.uniform(-1, 1))
+        power, repeats = rng.choice([1, 3, 5, 11]), rng.integers(1, 100)
+        problem = PowerProblem(
+            power, rng.uniform(-1.1, 1.1), 0.2, repeats, rng.random() < 0.5, initial
+        )
+        updated, posterior = problem.updated(points), problem.posterior(points)
+        assert problem.mud_point == pytest.approx(points[updated.argmax()], abs=1e-5)
+        assert problem.map_point == pytest.approx(points[posterior.argmax()], abs=1e-5)
+        assert integrate.trapezoid(updated, points) == pytest.approx(
+            problem.expected_ratio, rel=1e-4
+        )
+        assert integrate.trapezoid(posterior, points) == pytest.approx(1, rel=0.01)
+
+
+def test_the_biased_initial_is_a_truncated_normal():
+    ours, scipys = Initial(4, 0.5), stats.truncnorm(-6, 2, 0.5, 0.25)
+    shares = np.linspace(0.01, 0.99, 9)
+    assert_allclose(ours.quantile(shares), scipys.ppf(shares))
+    assert_allclose(ours.logpdf(shares), scipys.logpdf(shares))
+
+
+def test_mud_tends_to_the_truth_with_the_wme_map():
+    truth = optimize.brentq(lambda x: x**5 - 0.25, 0, 1)
+    assert PowerProblem(5, 0.25, 0.1, 10**4, in_map=True).mud_point == pytest.approx(
+        truth, abs=1e-5
+    )
+    assert PowerProblem(5, 0.25, 0.1, 10**4).mud_point == PAPER.mud_point
+
+
+def test_the_kernel_estimate_is_biased(rng):
+    ratios = [PAPER.from_samples(rng.random(1000)).problem.expected_ratio for _ in range(40)]
+    assert 0.75 < np.mean(ratios) < 0.92
+    assert PAPER.expected_ratio == pytest.approx(1)

@@ -1,0 +1,72 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from core import DensityProblem, pca_map
+from core.examples import inlet, surge
+from core.examples.remake_surge import remake
+from dashboard.chapters.surge import BOTH_WINDS, HIGH_WIND, LOW_WIND
+
+WINDOWS = {"low": LOW_WIND, "high": HIGH_WIND, "both": BOTH_WINDS}
+
+
+@cache
+def draws(name, components):
+    start, hours = WINDOWS[name]["start"], WINDOWS[name]["hours"]
+    return [surge.Window(start, hours, 0.05, seed).estimate(components) for seed in range(60)]
+
+
+def over_draws(name, components, measure):
+    return np.array([measure(problem) for problem in draws(name, components)])
+
+
+def test_the_shipped_runs_are_the_models():
+    runs, chosen = surge.shipped(), [0, 499, 999]
+    chosen += [int(runs.samples.prod(axis=1).argmax()), int(runs.samples.prod(axis=1).argmin())]
+    fresh = inlet.simulate(np.vstack([runs.samples[chosen], inlet.TRUTH]))
+    assert fresh.shape[1] == 14 * 24 * 20
+    assert_allclose(np.vstack([runs.levels(chosen), runs.truth]), fresh, rtol=0, atol=1e-3)
+    assert surge.RUNS_FILE.stat().st_size <= 3e6
+
+
+def test_the_samples_fill_the_box_without_the_truth():
+    shares = surge.shipped().samples / inlet.TRUTH - 0.5
+    assert shares.shape == (1000, 2)
+    assert all(stats.kstest(column, "uniform").statistic < 0.02 for column in shares.T)
+    assert np.abs(shares - 0.5).max(axis=1).min() > 1e-4
+
+
+def test_remaking_stores_what_was_run(tmp_path, capsys):
+    remake(tmp_path / "runs.npz", samples=4, hours=30)
+    stored = surge.Ensemble(**np.load(tmp_path / "runs.npz"))
+    assert_allclose(stored.samples, surge.shipped().samples[:4])
+    assert_allclose(stored.levels(slice(None)), inlet.simulate(stored.samples, 30), atol=1e-3)
+    assert "100%" in capsys.readouterr().err
+
+
+def test_estimates_use_every_record():
+    window, runs = surge.Window(144, 48, 0.05, seed=0), surge.shipped()
+    mapped = pca_map(runs.levels(slice(None), window.records), window.data, 0.05, 2)
+    assert len(window.data) == 960
+    assert_allclose(window.estimate(2).ratio, DensityProblem(runs.samples, mapped.qoi).ratio, 1e-6)
+
+
+@pytest.mark.parametrize(("name", "learned"), [("low", 0), ("high", 1)])
+def test_one_kind_of_wind_teaches_one_parameter(name, learned):
+    narrowing = np.median(over_draws(name, 1, lambda p: p.narrowing), axis=0)
+    assert narrowing[learned] < 0.5
+    assert narrowing[1 - learned] > 0.9
+    one, two = (over_draws(name, k, lambda p: abs(p.expected_ratio - 1)) for k in (1, 2))
+    assert np.all(one < two)
+    assert np.median(over_draws(name, 1, lambda p: p.effective_samples)) > 30
+
+
+def test_both_winds_recover_both_parameters():
+    errors = over_draws("both", 2, lambda p: np.abs(p.mud_point / inlet.TRUTH - 1))
+    assert np.all(np.median(errors, axis=0) < 0.1)
+    assert np.all(np.median(over_draws("both", 2, lambda p: p.narrowing), axis=0) < 0.3)
+    assert np.median(over_draws("both", 2, lambda p: p.effective_samples)) > 20
+    assert np.mean(over_draws("both", 2, lambda p: p.verdict.kind == "fine")) > 0.8

@@ -1,0 +1,59 @@
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from core import run_ensemble
+
+SAMPLES = np.arange(10.0)[:, None]
+SPAWN = multiprocessing.get_context("spawn")
+
+
+def model(samples):
+    if (samples == 3).any():
+        raise ArithmeticError("diverged")
+    return np.where(samples == 7, np.nan, samples * [1, 2])
+
+
+def crash(sample):
+    return os._exit(1) if sample[0] == 8 else sample
+
+
+@pytest.fixture(scope="module", params=["none", "processes", "dask"])
+def executor(request):
+    if request.param == "none":
+        yield None
+    elif request.param == "processes":
+        with ProcessPoolExecutor(2, SPAWN) as pool:
+            yield pool
+    else:
+        local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+        with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as client:
+            yield client.get_executor()
+
+
+@pytest.mark.parametrize("batch_size", [None, 4])
+def test_failures_are_reported_and_the_rest_kept(executor, batch_size):
+    done = []
+    runs = run_ensemble(model, SAMPLES, executor, batch_size=batch_size, progress=done.append)
+    assert runs.predictions.tolist() == [[x, 2 * x] for x in (0, 1, 2, 4, 5, 6, 8, 9)]
+    assert runs.samples.tolist() == runs.predictions[:, :1].tolist()
+    assert [failure.sample.tolist() for failure in runs.failures] == [[3], [7]]
+    assert "sample 3 [3.0] failed with ArithmeticError: diverged" in str(runs.failures[0])
+    assert "NaN" in str(runs.failures[1])
+    assert sum(done) == 10
+
+
+def test_a_crashed_worker_loses_no_finished_run():
+    with ProcessPoolExecutor(1, SPAWN) as pool:
+        runs = run_ensemble(crash, SAMPLES, pool)
+    assert runs.predictions.ravel().tolist() == list(range(8))
+    assert [failure.index for failure in runs.failures] == [8, 9]
+
+
+def test_an_output_of_another_length_is_a_failure():
+    runs = run_ensemble(lambda sample: [1] * (1 if sample[0] == 0 else 2), SAMPLES)
+    assert (runs.predictions.shape, runs.failures[0].index) == ((9, 2), 0)

@@ -1,0 +1,161 @@
+import base64
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from core import InputError
+from dashboard.chapters import CHAPTERS
+from dashboard.chapters.data import downloads
+from dashboard.chapters.data.controls import Data
+from dashboard.shell import messages
+from dashboard.shell.session import Session
+from tests.dashboard.test_chapters import assert_drawable
+
+CHAPTER = CHAPTERS["data"]
+NASTY = ["<img src=x>", "=1+1", "'); raise SystemExit #", "$$x$$"]
+
+
+def tables(names, runs=300, measurements=8):
+    """An ensemble of a linear model with these parameters, and observations that match it."""
+    rng = np.random.default_rng(0)
+    samples, gains = (
+        rng.uniform(size=(runs, len(names))),
+        rng.normal(size=(len(names), measurements)),
+    )
+    columns = [f"y{index}" for index in range(measurements)]
+    lines = [
+        ",".join(names + columns),
+        *(",".join(map(str, row)) for row in np.c_[samples, samples @ gains]),
+    ]
+    seen = [
+        f"{name},{gain},0.{2 + i % 2}"
+        for i, (name, gain) in enumerate(zip(columns, gains.sum(0) / 2, strict=True))
+    ]
+    return {
+        "runs.csv": "\n".join(lines).encode(),
+        "seen.csv": "\n".join(["name,value,sigma", *seen]).encode(),
+    }
+
+
+def loaded(files):
+    controls = Data()
+    assert controls.receive(files) == []
+    return controls
+
+
+@pytest.mark.parametrize(("count", "measurements"), [(1, 1), (1, 8), (2, 8), (7, 8), (250, 3)])
+@pytest.mark.parametrize("kind", ["pca", "wme"])
+def test_any_number_of_parameters(count, measurements, kind):
+    controls = loaded(tables([f"p{index}" for index in range(count)], measurements=measurements))
+    controls.apply({"map": kind})
+    assert len(controls.parameters) == count
+    assert_drawable(CHAPTER, CHAPTER.frame(controls))
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        {"A": [[2]], "y": [1]},
+        {"A": [[0, 0]], "y": [1]},
+        {"A": [[1, 1], [2, 2], [1, 0]], "y": [1, 5, 0]},
+        {"A": [[1e9, 1, 3], [1e-9, 0, 0]], "y": [0, 0]},
+        {"A": np.eye(300).tolist(), "y": [1] * 300},
+    ],
+)
+def test_any_linear_problem(problem):
+    controls = loaded({"p.json": json.dumps(problem).encode()})
+    controls.reset()
+    assert (controls.mode, controls.linear_problem().A.tolist()) == ("linear", problem["A"])
+    assert_drawable(CHAPTER, CHAPTER.frame(controls))
+
+
+def test_files_may_come_one_at_a_time_in_either_order():
+    files = tables(["a", "b"])
+    for order in (list(files), list(files)[::-1]):
+        controls = Data()
+        assert "not in use yet" in controls.receive({order[0]: files[order[0]]})[0]
+        assert controls.source == "example"
+        assert controls.receive({order[1]: files[order[1]]}) == []
+        assert controls.parameters == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"runs.csv": b"a,y0\n1,2\nx,3\n"},
+        {"runs.csv": b"a,z\n1,2\n2,3\n", "seen.csv": b"name,value\nq,1\n"},
+        {"p.json": b"{", **tables(["c"])},
+        {"empty.csv": b""},
+    ],
+)
+def test_a_failed_upload_keeps_data_and_settings(bad):
+    controls = loaded(tables(["a", "b"]))
+    controls.apply({"components": 1, "last": 5})
+    before = controls.values(), downloads.result(controls)
+    with pytest.raises(InputError):
+        controls.receive(bad)
+    assert (controls.values(), downloads.result(controls)) == before
+
+
+def test_the_tour_does_not_lose_an_upload():
+    controls = loaded(tables(["a", "b"]))
+    controls.reset()
+    assert controls.apply(CHAPTER.tour[2].settings) == []
+    assert (controls.parameters, controls.first) == (["start", "room", "rate"], 21)
+    controls.apply({"source": "yours"})
+    assert (controls.parameters, controls.first) == (["a", "b"], 1)
+
+
+def test_a_density_column_stops_being_a_parameter():
+    controls = loaded(tables(["a", "b", "density"]))
+    assert controls.apply({"initial": "column:density"}) == []
+    assert controls.estimate().parameters == ["a", "b"]
+
+
+def test_names_stay_text():
+    controls = loaded(tables(NASTY))
+    words = messages.frame_parts(CHAPTER, CHAPTER.frame(controls))["words"]
+    assert "<img" not in words["readouts"]
+    assert "&lt;img src=x&gt;" in words["readouts"]
+    assert b",'=1+1," in downloads.weights(controls).content
+
+
+@pytest.mark.parametrize("case", ["example", "linear", "tables", "scaled sigma"])
+def test_the_script_reproduces_the_result(case, tmp_path):
+    files = tables(NASTY)
+    controls = Data() if case in ("example", "linear") else loaded(files)
+    controls.apply({"mode": "linear"} if case == "linear" else {"components": 2, "first": 2})
+    controls.apply({"sigma": 0.4} if case == "scaled sigma" else {})
+    for name, content in (files | {"run.py": downloads.script(controls).content}).items():
+        (tmp_path / name).write_bytes(content)
+    output = subprocess.check_output([sys.executable, "run.py"], cwd=tmp_path, text=True)
+    expected = json.loads(downloads.result(controls).content)
+    printed = dict(line.split(": ", 1) for line in output.splitlines())
+    assert json.loads(printed["mud_point"]) == pytest.approx(expected["mud_point"])
+    assert float(printed.get("expected_ratio", 1)) == pytest.approx(
+        expected.get("expected_ratio", 1)
+    )
+
+
+def test_the_adcirc_runs_open_on_their_time_axis(reference):
+    path = reference / "adcirc_shinnecock.pkl"
+    frame = CHAPTER.frame(loaded({path.name: path.read_bytes()}))
+    assert_drawable(CHAPTER, frame)
+    assert frame.views["fit"].x_label == "hours since 2018-01-01 00:03"
+    assert any("noise was added" in note for note in frame.notes)
+
+
+def test_chunks_are_checked_before_they_are_kept():
+    session = Session(CHAPTERS)
+    session.on_open("chapter=data")
+    chunk = {
+        "type": "chunk",
+        "batch": 1,
+        "name": "a.csv",
+        "content": base64.b64encode(b"x").decode(),
+    }
+    assert "limit" in session.answer(chunk | {"size": 10**10, "offset": 0})["notices"][0]
+    assert "lost" in session.answer(chunk | {"size": 10, "offset": 5})["notices"][0]
