@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench pictures surge
+
+run: .venv/installed
+	$(BIN)/mud-explorer $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev .venv-mud/installed
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+pictures: .venv/installed-dev
+	$(BIN)/python -m tests.browser.pictures
+
+surge: .venv/installed
+	$(BIN)/python -m core.examples.remake_surge
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed; name one, as in: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+# The package we measure against needs an old NumPy, and so Python 3.11 or 3.12.
+.venv-mud/installed:
+	$(PYTHON) -m venv .venv-mud
+	.venv-mud/bin/pip install --quiet mud==0.1.2 "numpy<1.27" threadpoolctl
+	touch $@

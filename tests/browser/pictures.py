@@ -1,0 +1,47 @@
+"""`make pictures`: remake the README's pictures from the running product."""
+
+import io
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from tests.browser import driver
+
+FOLDER = driver.ROOT / "assets" / "pictures"
+
+
+def screenshot(tab):
+    return Image.open(io.BytesIO(tab.settle().page.screenshot())).convert("RGB")
+
+
+def film(tab, url):
+    """α slides MAP and leaves MUD; λ₀ is dragged; a window moves through a storm."""
+    tab.open(url, "chapter=geometry")
+    for key in ["ArrowLeft"] * 7 + ["ArrowRight"] * 7:
+        yield screenshot(tab)
+        for _ in range(2):
+            tab.slider("alpha").press(key)
+    for angle in np.linspace(0, 2 * np.pi, 13):
+        spot = (-0.05 + 0.3 * np.cos(angle), 0.25 - 0.45 * np.sin(angle))
+        tab.drag("solution", spot, spot).page.mouse.move(0, 0)
+        yield screenshot(tab)
+    tab.open(url, "chapter=surge&start=144&hours=6")
+    for hours in range(6, 50, 4):
+        yield screenshot(tab.type("hours", hours))
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with driver.Server() as server, sync_playwright() as playwright:
+        tab = driver.Tab(driver.launch(playwright))
+        screenshot(tab.open(server.url, "chapter=poisson&sensors=100&theme=dark")).save(
+            FOLDER / "poisson.png", optimize=True
+        )
+        frames = list(film(tab, server.url))
+    # One palette for all, so that only what moves is stored for each frame.
+    palette = Image.fromarray(np.vstack([frames[0], frames[-1]])).quantize(
+        255, Image.Quantize.MAXCOVERAGE
+    )
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(FOLDER / "demo.gif", save_all=True, append_images=rest, duration=260, loop=0)
