@@ -23,12 +23,14 @@ def numbers(name: str, value: ArrayLike) -> Array:
             raise TypeError
         array = array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must hold real numbers only, in rows of equal length") from None
+        raise InputError(
+            f"{name} must hold real numbers, not text, in rows of equal length"
+        ) from None
     if array.size == 0:
         raise InputError(f"{name} is empty")
     if not (array.min() >= -_LARGEST and array.max() <= _LARGEST):
         where = tuple(int(i) for i in np.argwhere(~(np.abs(array) <= _LARGEST))[0])
-        found = "NaN" if np.isnan(array[where]) else f"{array[where]:g}"
+        found = "NaN (a missing value)" if np.isnan(array[where]) else f"{array[where]:g}"
         place = f" at index {list(where)}" if where else ""
         raise InputError(f"{name} must be finite and within ±1e150, but holds {found}{place}")
     return array

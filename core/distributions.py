@@ -80,7 +80,8 @@ def smooth(
         raise InputError(f"bounds must be (low, high) with low < high, but are {low:g}, {high:g}")
     step = (high - low) / (points - 1)
     concentration = float(weights @ weights)
-    variance = weights @ (values - weights @ values) ** 2 / max(1 - concentration, 1e-12)
+    # Bessel's correction stops at that for two samples, or one heavy sample would look wide.
+    variance = weights @ (values - weights @ values) ** 2 / max(1 - concentration, 0.5)
     width = float(np.clip(np.sqrt(variance) * concentration**0.2 / step, 1, 4 * points))
 
     margin = 0 if walls else int(4 * width) + 1

@@ -50,12 +50,16 @@ class PrincipalComponents:
     def of_affine_model(
         cls, samples: Array, offset: Array, gains: Array, sigma: ArrayLike, components: float
     ) -> "PrincipalComponents":
-        """The same for predictions = offset + samples @ gains, without ever forming them."""
+        """The same for predictions = offset + samples @ gains, without ever forming them.
+
+        The columns of `samples` must be independent.
+        """
         centre = samples.mean(axis=0)
-        root = triangle(samples - centre)
+        centred = samples - centre
+        root = np.linalg.cholesky(centred.T @ centred).T
         # These few rows have the ensemble's mean and, up to a factor, its covariance.
         pca = cls(offset + (centre + np.vstack([root, -root])) @ gains, sigma, components)
-        pca._scores = (samples - centre) @ (gains / pca._sigma @ pca._vectors.T)
+        pca._scores = centred @ (gains / pca._sigma @ pca._vectors.T)
         return pca
 
     def map(self, data: ArrayLike, components: float | None = None) -> PCAMap:

@@ -1,6 +1,7 @@
 """Say in plain words whether an estimate can be trusted, and what to try if not."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 import numpy as np
@@ -150,8 +151,9 @@ def judge_linear(problem: LinearProblem) -> Verdict:
             "predictability fails and the MUD point is only formal.",
             "Combine or drop the dependent measurements.",
         )
-    times = problem.predictability_margin
-    margin = f"{times:,.0f}" if 100 <= times < 1e12 else f"{times:.3g}"
+    margin = f"{Decimal(f'{problem.predictability_margin:.3g}'):,f}"
+    if len(margin) > 15:
+        margin = f"{problem.predictability_margin:.3g}"
     if not problem.predictable:
         return Verdict(
             "unpredictable",

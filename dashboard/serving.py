@@ -5,7 +5,7 @@ import os
 import socket
 import webbrowser
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from ipaddress import ip_address
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -16,6 +16,8 @@ from panel.io.application import build_single_handler_application
 from panel.io.server import Server
 from threadpoolctl import threadpool_limits
 from tornado.httputil import HTTPServerRequest
+from tornado.ioloop import PeriodicCallback
+from tornado.process import task_id
 from tornado.routing import Matcher, Rule
 from tornado.web import ErrorHandler, RedirectHandler
 
@@ -50,16 +52,14 @@ def serve(
     """
     port = _free_port(address, port)
     hosts = [_origin(each, port) for each in origins or _own_names(address)]
+    print("Preparing the chapters…", flush=True)
     warm_up()
     if not hasattr(os, "fork"):
         processes = 1
     first_process = os.getpid()
     shared = origins[0].rstrip("/") if origins and "://" in origins[0] else f"http://{hosts[0]}"
-    ready = f"MUD Explorer is at {shared}{ROUTE}\nPress Ctrl+C to stop."
     try:
-        if processes > 1:
-            # The first process only watches over the others, and never returns from `Server`.
-            print(ready, flush=True)
+        # With several processes, only the forked ones return from here; the first watches them.
         server = Server(
             {ROUTE: build_single_handler_application(Path(__file__).parent)},
             address=address,
@@ -74,13 +74,20 @@ def serve(
             refusal = Rule(_ForeignOrigin(hosts), ErrorHandler, {"status_code": 403})
             server._tornado.add_handlers(".*", [refusal])
         server.start()
-        if os.getpid() == first_process:
-            print(ready, flush=True)
+        if os.getpid() != first_process:
+            PeriodicCallback(partial(_stop_if_orphaned, server, first_process), 1000).start()
+        if not task_id():
+            print(f"MUD Explorer is at {shared}{ROUTE}\nPress Ctrl+C to stop.", flush=True)
             if browse:
                 server.io_loop.run_in_executor(None, webbrowser.open, shared + ROUTE)
         server.io_loop.start()
     except KeyboardInterrupt:
         pass
+
+
+def _stop_if_orphaned(server: Server, parent: int) -> None:
+    if os.getppid() != parent:
+        server.io_loop.stop()
 
 
 class _ForeignOrigin(Matcher):

@@ -1,6 +1,7 @@
 """Read an ensemble of runs, and the observations to compare it with."""
 
 import array
+import re
 from collections import Counter
 
 import numpy as np
@@ -14,6 +15,9 @@ from core.files.tables import Table, names_observations
 
 _UNNAMED = ("", "unnamed: 0")
 _COUNTERS = ("index", "idx", "id", "#", "no", "no.", "nr", "row", "run", "run_id", "sample")
+
+# A column of these is not a column of labels: it is empty, missing, or a number with its unit.
+_FAILED_NUMBER = re.compile(r"\s*(|nan|-?inf|n/?a|#\D.*|[-+−]?[.,]?\d[\d.,]*\D*)\s*", re.IGNORECASE)
 
 
 def read_ensemble(file: File) -> Ensemble:
@@ -42,13 +46,13 @@ def _ensemble(table: Table) -> Ensemble:
     for name, count in Counter(filter(None, names)).items():
         if count > 1:
             raise source.error(f"{count} columns have this name", table.header_row, quoted(name))
-    values, faults = _numbers(table)
+    values, faults, first_row = _numbers(table)
 
     keep: list[int] = []
     unusable, notes = {}, []
     has_numbers = ~np.isnan(values).all(axis=0)
     for index, name in enumerate(names):
-        if not has_numbers[index]:
+        if not has_numbers[index] and not (name and _FAILED_NUMBER.fullmatch(first_row[index])):
             unusable[folded(name)] = str(faults[index])
         elif not keep and _is_index(name, values[:, index]):
             notes.append(
@@ -70,12 +74,13 @@ def _ensemble(table: Table) -> Ensemble:
     return Ensemble(source.name, kept, values, unusable=unusable, notes=table.notes + notes)
 
 
-def _numbers(table: Table) -> tuple[np.ndarray, dict[int, InputError]]:
-    """Every cell, with NaN for a bad one, and the first fault of each column."""
+def _numbers(table: Table) -> tuple[np.ndarray, dict[int, InputError], list[str]]:
+    """Every cell, with NaN for a bad one; the first fault of each column; and the first row."""
     values = array.array("d")
     faults: dict[int, InputError] = {}
     columns = [table.column(index) for index in range(len(table.names))]
     labels = 0
+    first_row: list[str] = []
 
     def read(row: int, index: int, cell: str) -> float:
         try:
@@ -86,6 +91,7 @@ def _numbers(table: Table) -> tuple[np.ndarray, dict[int, InputError]]:
             return np.nan
 
     for row, cells in table.rows():
+        first_row = first_row or cells
         # Leading columns of words go the slow way, so that the rest of the row need not.
         while labels in faults:
             labels += 1
@@ -94,7 +100,7 @@ def _numbers(table: Table) -> tuple[np.ndarray, dict[int, InputError]]:
         values.extend(read(row, index, cell) for index, cell in enumerate(slow))
         if plain is not None:
             values.frombytes(plain.tobytes())
-    return np.frombuffer(values).reshape(-1, len(columns)), faults
+    return np.frombuffer(values).reshape(-1, len(columns)), faults, first_row
 
 
 def _is_index(name: str, values: np.ndarray) -> bool:

@@ -107,8 +107,10 @@ class Table:
             for sheet in visible:
                 # The size that a sheet declares is often wrong.
                 sheet.reset_dimensions()
-            sheets = [sheet for sheet in visible if any(map(any, islice(sheet.values, 1000)))]
-            if len(sheets) > 1:
+            # A cover sheet may come first, so the one that starts with the most numbers is read.
+            sheets = sorted(filter(_numbers_at_top, visible), key=_numbers_at_top, reverse=True)
+            sheets = sheets or visible[:1]
+            if len(visible) > 1:
                 self.notes.append(
                     f"{source.name}: only the sheet {quoted(sheets[0].title)} was read."
                 )
@@ -120,6 +122,11 @@ class Table:
 
 def names_observations(names: Iterable[str]) -> bool:
     return {"name", "value"} <= {folded(name) for name in names}
+
+
+def _numbers_at_top(sheet: Any) -> int:
+    cells = chain.from_iterable(islice(sheet.values, _SAMPLE))
+    return sum(bool(_NUMERIC.fullmatch(_cell_text(value))) for value in cells)
 
 
 def _cell_text(value: Any) -> str:

@@ -161,7 +161,7 @@ def _sentence(exact: PowerProblem, estimate: Estimate | None) -> str:
         return (
             f"From {len(estimate.problem.samples):,} samples E(r) is "
             f"{sample_views.ratio(estimate.problem)}, where the exact value is "
-            f"{exact.expected_ratio:.2f}. Any real gap is the kernel estimate's doing: compare "
+            f"{exact.expected_ratio:.2f}. Chance and the kernel estimate make the gap: compare "
             "its predicted density with the exact one."
         )
     updated, posterior = map(number, exact.deviations())
@@ -219,7 +219,7 @@ FIGURES = (
         "The standard deviations of the updated density and of the posterior against the number "
         "of measurements, on log axes.",
         Axis("N", (0.8, 1250), log=True),
-        Axis("standard deviation of λ", (1e-4, 1), log=True),
+        Axis("standard deviation of λ", (1e-5, 1), log=True),
         (
             Lines("updated_width", MUD, "updated"),
             Lines("posterior_width", MAP, "posterior"),

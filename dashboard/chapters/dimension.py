@@ -48,16 +48,18 @@ class Dimension(Controls):
 
 
 @lru_cache(maxsize=4)
-def _curves(setup: RandomMap) -> tuple[RandomMap, dict[str, Columns]]:
-    """The curves that α and the marker leave alone, with the map that holds their factors."""
+def _curves(setup: RandomMap) -> tuple[RandomMap, dict[str, Columns], float]:
+    """The map that holds the factors, the curves that α leaves alone, and the top of their axis."""
     data = {}
     for family, sweep in setup.sweeps.items():
         data[f"{family}_mud"] = _errors(setup, sweep.mud_points)
         data[f"{family}_least_squares"] = _errors(setup, sweep.least_squares_points)
         paper = _errors(setup, np.array([sweep.map_points(alpha) for alpha in PAPER_ALPHAS]))
         data[f"{family}_paper"] = paper | {"value": np.array(PAPER_ALPHAS)}
-        data[f"{family}_alphas"] = _alpha_labels(paper)
-    return setup, data
+    top = ceiling(max(1.5, *(1.1 * curve["y"].max() for curve in data.values())))
+    for family in setup.sweeps:
+        data[f"{family}_alphas"] = _alpha_labels(data[f"{family}_paper"], top)
+    return setup, data, top
 
 
 def _errors(setup: RandomMap, estimates: np.ndarray) -> Columns:
@@ -66,17 +68,18 @@ def _errors(setup: RandomMap, estimates: np.ndarray) -> Columns:
     return xy(np.arange(1, setup.parameters + 1), errors)
 
 
-def _alpha_labels(curves: Columns) -> Columns:
+def _alpha_labels(curves: Columns, top: float) -> Columns:
     """A label at the end of each curve, spaced out from the top so that none overlap."""
-    heights = np.clip(curves["y"][:, -1], 1.25 * LOWEST, None)
+    line = (top / LOWEST) ** (1 / 16)
+    heights = np.maximum(curves["y"][:, -1], line * LOWEST)
     for index in range(1, len(heights)):
-        heights[index] = min(heights[index], heights[index - 1] / 1.22)
+        heights[index] = min(heights[index], heights[index - 1] / line)
     text = [f" α = {alpha:g}" for alpha in PAPER_ALPHAS]
-    return xy(curves["x"][0, -1], heights * max(1, 1.25 * LOWEST / heights[-1]), text=text)
+    return xy(curves["x"][0, -1], heights * max(1, line * LOWEST / heights[-1]), text=text)
 
 
 def frame(controls: Dimension) -> Frame:
-    setup, curves = _curves(
+    setup, curves, top = _curves(
         RandomMap(controls.parameters, controls.noise, controls.knowledge, controls.seed)
     )
     map_points = {
@@ -98,8 +101,7 @@ def frame(controls: Dimension) -> Frame:
         f"{controls.family}_marker": uprights(controls.marker, 1e-4, 1e4),
         f"{controls.family}_picked": xy(controls.marker, max(errors["mud"], LOWEST)),
     }
-    worst = max(curves[f"{family}_mud"]["y"].max() for family in setup.sweeps)
-    view = View((0, 1.2 * setup.parameters), (LOWEST, ceiling(max(1.5, 1.1 * worst))))
+    view = View((0, 1.2 * setup.parameters), (LOWEST, top))
     reach = ceiling(max(3, 1.05 * np.abs(setup.truth).max()))
     rows = [
         Row("MUD", [round(errors["mud"], 10)], MUD),

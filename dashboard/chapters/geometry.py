@@ -156,10 +156,18 @@ FIGURES = (
         gesture=Drag("mean_1", "mean_2"),
         hint="bold ellipses are 1σ · drag λ₀",
     ),
+    # In pairs, so that on a phone the terms of T and of J each form a column.
     _term(
         "mismatch",
         "Mismatch",
         "Contours of the data mismatch: a valley along the solution contour.",
+        "mismatch",
+        OBSERVED,
+    ),
+    _term(
+        "same_mismatch",
+        "Mismatch",
+        "The same data mismatch again, as the first term of J.",
         "mismatch",
         OBSERVED,
     ),
@@ -171,14 +179,6 @@ FIGURES = (
         INITIAL,
         views.MEAN_POINT,
     ),
-    _term("T", "= T, least at MAP", "Contours of T around MAP.", "T", MAP, views.MAP_POINT),
-    _term(
-        "same_mismatch",
-        "Mismatch",
-        "The same data mismatch again, as the first term of J.",
-        "mismatch",
-        OBSERVED,
-    ),
     _term(
         "modified",
         "+ Modified regulariser",
@@ -189,6 +189,7 @@ FIGURES = (
         views.MEAN_POINT,
         Labels("vanished", GUIDE),
     ),
+    _term("T", "= T, least at MAP", "Contours of T around MAP.", "T", MAP, views.MAP_POINT),
     _term("J", "= J, least at MUD", "Contours of J around MUD.", "J", MUD, views.MUD_POINT),
 )
 

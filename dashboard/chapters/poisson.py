@@ -50,7 +50,8 @@ def frame(controls: Poisson) -> Frame:
         "best_spline": xy(*poisson.spline(best)),
         "mud_spline": xy(*poisson.spline(problem.mud_point)),
     }
-    data |= views.joint(problem, best) | views.shares(run.pca.explained_variance)
+    shares, shares_view = views.shares(run.pca.explained_variance)
+    data |= views.joint(problem, best) | shares
     data |= views.marginals(
         problem, views.lambdas(controls.knots), [poisson.BOUNDS] * len(best), best, poisson.BOUNDS
     )
@@ -64,7 +65,7 @@ def frame(controls: Poisson) -> Frame:
         [views.diagnostics(problem, Row("‖MUD − λ†‖", [error]))],
         {"Verdict": problem.verdict},
         {
-            "shares": View(x=(0.3, max(controls.components, 3) + 0.7)),
+            "shares": shares_view,
             "joint": square_view(best[:2], 0.6) if controls.zoom else View(SPAN, SPAN),
         },
         _notes(controls, run),
@@ -117,7 +118,7 @@ FIGURES = (
                 span=(-0.65, 0.1),
             ),
             Points("sensors", OBSERVED, "sensor", size=4.6),
-            Points("placed", TRUTH, "placed by you", size=10, hollow=True, dots=True),
+            Points("placed", OBSERVED, "placed by you", size=15),
         ),
         aspect=1,
         gesture=Place("placed"),

@@ -94,7 +94,8 @@ def _over_repeats(setup: Devices) -> tuple[dict[str, Columns], tuple[float, floa
         "decay": xy(ALL_REPEATS, spectra.T),
         "slope": xy(ALL_REPEATS[[3, -4]], guide),
     }
-    span = views.decades(data["decay"], at_least=(1e-10, 10))
+    low, high = views.decades(data["decay"], at_least=(1e-10, 10))
+    span = (low, 10 * high)  # a decade of room for the labels
     if setup.least_repeats:
         data["least"] = uprights(setup.least_repeats, span[0] / 1e3, span[1] * 1e3)
     return data, span
@@ -107,7 +108,7 @@ def _kind_labels(is_informed: np.ndarray, span: tuple[float, float]) -> Columns:
     }
     edge = 0.11 * len(is_informed)
     x = np.clip(list(middles.values()), 0.5 + edge, len(is_informed) + 0.5 - edge)
-    return xy(x, span[0] * np.array([2.0, 7.0])[: len(x)], text=list(middles))
+    return xy(x, span[1] / np.array([2.2, 6.5])[: len(x)], text=list(middles))
 
 
 def _range(values: np.ndarray) -> str:
@@ -117,7 +118,7 @@ def _range(values: np.ndarray) -> str:
 
 def _sentence(setup: Devices, problem: LinearProblem, repeats: int, informed: np.ndarray) -> str:
     start = (
-        f"At N = {repeats:,}, {counted(problem.rank, 'informed direction')} "
+        f"At N = {repeats:,}, the {counted(problem.rank, 'informed direction')} "
         f"{'has' if problem.rank == 1 else 'have'} variance {number(informed.max(), 2)} or less, "
         "falling as 1/N."
     )

@@ -8,7 +8,7 @@ from core import DensityProblem
 from core.distributions import thin
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, TRUTH
 from dashboard.shell.figures import Axis, Figure, Fills, Labels, Layer, Lines, Points
-from dashboard.shell.frame import Columns, Row, Table, at, boxes, indexed, number, under, xy
+from dashboard.shell.frame import Columns, Row, Table, View, at, boxes, indexed, number, under, xy
 
 Bounds = tuple[float, float]
 
@@ -18,7 +18,7 @@ _MOST_DOTS = 500
 def joint_layers(name: str = "joint", truth: str = "truth λ†") -> tuple[Layer, ...]:
     return (
         Points(f"{name}_initial", INITIAL, size=2.5, opacity=0.35, dots=True),
-        Points(name, MUD, "updated weight", size=9, opacity=0.35, dots=True, value="weight"),
+        Points(name, MUD, "updated weight", size=10, opacity=0.45, dots=True, value="weight"),
         Points(f"{name}_mud", MUD, "MUD", size=14),
         Points(f"{name}_truth", TRUTH, truth, size=15),
     )
@@ -102,19 +102,20 @@ SHARES = Figure(
     "shares",
     "Share of variance",
     "A bar for each principal component, showing its share of the ensemble's variance.",
-    Axis("component", (0.4, 6.6), marks=tuple(range(1, 13))),
-    Axis("%", (0, 120), marks=(0, 50, 100)),
-    (Fills("share_bars", GUIDE, opacity=0.5), Labels("share_labels", TRUTH, baseline="bottom")),
+    Axis("%", (0, 140), marks=(0, 50, 100)),
+    Axis("component", (3.6, 0.4), marks=tuple(range(1, 13))),
+    (Fills("share_bars", GUIDE, opacity=0.5), Labels("share_labels", TRUTH, align="left")),
 )
 
 
-def shares(explained: np.ndarray) -> dict[str, Columns]:
+def shares(explained: np.ndarray) -> tuple[dict[str, Columns], View]:
     index, percent = np.arange(1, len(explained) + 1), 100 * explained
-    labels = [number(each, 2) if each >= 0.01 else "≈0" if each else "0" for each in percent]
-    return {
-        "share_bars": boxes(index - 0.35, index + 0.35, 0, percent),
-        "share_labels": xy(index, percent + 2, text=labels),
+    labels = [number(each, 2) if each >= 0.001 else "≈ 0" if each else "0" for each in percent]
+    data = {
+        "share_bars": boxes(0, percent, index - 0.35, index + 0.35),
+        "share_labels": xy(percent + 4, index, text=labels),
     }
+    return data, View(y=(max(len(explained), 3) + 0.6, 0.4))
 
 
 def ratio(problem: DensityProblem) -> str:

@@ -59,7 +59,7 @@ def frame(controls: Surge) -> Frame:
         most_components=max(2, controls.components),
     )
     problems = {count: window.estimate(count) for count in sorted({1, 2, controls.components})}
-    chosen, other = problems[controls.components], problems[2 if controls.components == 1 else 1]
+    chosen = problems[controls.components]
     times = inlet.TIMES[window.records]
     winds = inlet.wind(times)[0]
 
@@ -75,7 +75,7 @@ def frame(controls: Surge) -> Frame:
         data["to_come"] = boxes(times[-1], controls.start + hours, -100, 100)
         axes = {name: View(x=(0, 1.03 * hours)) for name in ("slope_path", "cap_path", "ratio")}
     else:
-        data |= _densities(chosen, other)
+        data |= _densities(problems, controls.components)
     closeup, axes["closeup"] = _closeup(window, chosen)
     return Frame(
         data | closeup,
@@ -118,7 +118,9 @@ def _observed(sigma: float, seed: int) -> dict[str, Columns]:
     return {"observed": xy(inlet.TIMES[EVERY_HALF_HOUR], levels[EVERY_HALF_HOUR])}
 
 
-def _densities(chosen: DensityProblem, other: DensityProblem) -> dict[str, Columns]:
+def _densities(problems: dict[int, DensityProblem], count: int) -> dict[str, Columns]:
+    other_count = 2 if count == 1 else 1
+    chosen, other = problems[count], problems[other_count]
     data = views.joint(chosen, inlet.TRUTH)
     data = {name: columns | {"y": UNITS[1] * columns["y"]} for name, columns in data.items()}
     for index, name in enumerate(("slope", "cap")):
@@ -128,7 +130,7 @@ def _densities(chosen: DensityProblem, other: DensityProblem) -> dict[str, Colum
         x, top = UNITS[index] * x, max(updated.max(), compared.max(), 3 * initial.mean())
         data |= {
             f"{name}_initial": xy(x, initial / top),
-            f"{name}_other": xy(x, compared / top),
+            f"{name}_by_{other_count}": xy(x, compared / top),
             f"{name}_updated": xy(x, updated / top),
             f"{name}_area": under(x, updated / top),
             f"{name}_mud": xy(UNITS[index] * chosen.mud_point[index], 0),

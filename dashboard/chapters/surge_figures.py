@@ -27,8 +27,9 @@ def _marginal(name: str, title: str, axis: Axis) -> Figure:
         (
             Fills(f"{name}_area", MUD, opacity=0.2),
             Lines(f"{name}_initial", INITIAL, "initial", width=1.5),
-            Lines(f"{name}_other", MUD, "1 ↔ 2 comp.", width=1, opacity=0.5),
             Lines(f"{name}_updated", MUD, "updated", width=2),
+            Lines(f"{name}_by_1", MUD, "with 1 comp.", width=1, opacity=0.5),
+            Lines(f"{name}_by_2", MUD, "with 2 comp.", width=1, opacity=0.5),
             Points(f"{name}_mud", MUD, size=12, value="MUD"),
             Points(f"{name}_truth", TRUTH, size=13, value="truth"),
         ),
@@ -59,7 +60,7 @@ FIGURES = (
         "Fourteen days of observed water levels over the range of the ensemble, with the window "
         "of data shaded.",
         _TIME,
-        Axis("ζ, m", (-0.45, 0.75)),
+        Axis("ζ, m", (-0.45, 0.8)),
         (
             *_WINDOW,
             Fills("envelope", PREDICTED, "range of 1000 runs", opacity=0.4),

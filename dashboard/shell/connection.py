@@ -34,7 +34,7 @@ class Connection(JSComponent):
         self._in_turn = asyncio.Lock()
 
     def _get_model(self, *args: Any, **kwargs: Any) -> Any:
-        model = super()._get_model(*args, **kwargs)
+        model: Any = super()._get_model(*args, **kwargs)
         # None is needed, and a process that has not served a page yet would link them to a CDN.
         model.stylesheets = []
         return model

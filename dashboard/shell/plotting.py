@@ -118,7 +118,7 @@ def _dress(plot: Any, figure: Figure) -> None:
     _dress_axis(plot.yaxis[0], plot.ygrid[0], figure.y)
     for bar in plot.right:
         bar.update(
-            title=None, width=8, padding=6, label_standoff=4, major_label_text_font_size="11px"
+            title=None, width=8, padding=6, label_standoff=4, major_label_text_font_size="11.5px"
         )
         bar.update(background_fill_color=None, bar_line_color=None, major_tick_line_color=None)
         bar.update(major_label_text_color=GUIDE.light, major_label_text_font=_SANS)
@@ -126,6 +126,7 @@ def _dress(plot: Any, figure: Figure) -> None:
 
 
 def _dress_axis(model: Any, grid: Any, axis: Axis) -> None:
+    # Sizes must differ from Bokeh's defaults, or they are left out of the JSON and never scaled.
     model.update(
         axis_label=axis.label,
         axis_label_standoff=2,
@@ -137,7 +138,7 @@ def _dress_axis(model: Any, grid: Any, axis: Axis) -> None:
         major_label_standoff=3,
         major_label_text_color=GUIDE.light,
         major_label_text_font=_SANS,
-        major_label_text_font_size="11px",
+        major_label_text_font_size="11.5px",
         major_label_policy=models.NoOverlap(min_distance=4),
         major_tick_in=0,
         major_tick_out=3,

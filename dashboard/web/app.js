@@ -22,7 +22,10 @@ export class App {
     this.look = look;
     this.page = element("div", { className: "page" });
     this.root = element("div", { className: embedded ? "explorer embedded" : "explorer", tabIndex: -1 }, this.page);
-    host.replaceChildren(element("style", {}, look.stylesheet), this.root);
+    // In a notebook the layout answers to the width of the cell, not of the window.
+    if (embedded) host.style.containerType = "inline-size";
+    const stylesheet = embedded ? look.stylesheet.replace(/@media(?= \(m..-width)/g, "@container") : look.stylesheet;
+    host.replaceChildren(element("style", {}, stylesheet), this.root);
     this.status = new Status(this.root);
     this.ask = (request) => this.status.during(ask(request));
     this.address = new Address(addressed);
@@ -39,6 +42,7 @@ export class App {
   async open(query, { navigating = false, files = [] } = {}) {
     const opening = ++this.#openings;
     this.steering?.stop();
+    await this.uploads.finished;
     this.address.cancel();
     if (files.length) await this.ask({ type: "open", query: "chapter=data" });
     for (const file of files) await this.uploads.send([file]);

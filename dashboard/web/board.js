@@ -46,7 +46,7 @@ export class Board {
       this.data[name] = Object.fromEntries(Object.entries(columns).map(([key, column]) => [key, decode(column)]));
     }
     for (const entry of this.node.querySelectorAll("[data-layer]")) {
-      entry.classList.toggle("unused", !this.data[entry.dataset.layer]?.x?.length);
+      entry.hidden = !this.data[entry.dataset.layer]?.x?.length;
     }
     Object.assign(this.views, views);
     if (words.layout) this.#arrange(this.layouts[words.layout]);
@@ -114,7 +114,9 @@ export class Board {
   #write({ name, plot, spec }) {
     const view = this.views[name] ?? {};
     plot?.write(this.data);
-    plot?.look(this.#holding && !spec.aspect ? { ...view, y: null } : view);
+    // Equal aspect needs both axes to move, and a list that runs downward needs room for its items.
+    const held = this.#holding && !spec.aspect && view.y?.[0] < view.y?.[1];
+    plot?.look(held ? { ...view, y: null } : view);
   }
 
   // A figure is built anew for each size and theme; the old plot stays until the new one is ready.

@@ -45,7 +45,7 @@ async function compose(board, figure) {
   parts.push(shape("g", { transform: `translate(${MARGIN} ${MARGIN + LINE})` }, drawing));
 
   let [x, y] = [MARGIN, MARGIN + 2 * LINE + height];
-  for (const entry of figure.node.querySelectorAll(".legend li:not(.unused)")) {
+  for (const entry of figure.node.querySelectorAll(".legend li:not([hidden])")) {
     const [swatch, label] = entry.children;
     const length = 26 + ruler.measureText(label.textContent).width;
     if (x + length > MARGIN + width) [x, y] = [MARGIN, y + LINE];

@@ -1,7 +1,7 @@
 // The entry point under Panel: requests go to the viewer's session, and replies come back by number.
 
 import { App } from "mud/app";
-import { element } from "mud/dom";
+import { loadMathJax } from "mud/math";
 import { recover, rescuedFiles } from "mud/recovery";
 
 export function render({ model, view, el }) {
@@ -25,7 +25,7 @@ export function render({ model, view, el }) {
     addressed: !embedded,
   });
   if (embedded) {
-    document.head.appendChild(element("script", { text: model.mathjax })).remove();
+    loadMathJax(model.mathjax);
     app.open(model.query);
     return;
   }

@@ -1,5 +1,16 @@
 // Typeset TeX with the MathJax that comes with Bokeh. Its SVG needs no fonts and no network.
 
+// JupyterLab has a MathJax of its own, which Bokeh's must neither see nor replace.
+export function loadMathJax(bundle) {
+  const theirs = window.MathJax;
+  delete window.MathJax;
+  try {
+    new Function(bundle).call(window);
+  } finally {
+    window.MathJax = theirs;
+  }
+}
+
 export function typeset(node, concepts) {
   const { tex2svg } = Bokeh.require("models/text/mathjax");
   const macros = Object.fromEntries(concepts.map((name) => [name, [`\\class{${name}}{#1}`, 1]]));

@@ -35,13 +35,12 @@ const COLUMNS = {
   },
 };
 
-// The document in other colours, with its type and lines scaled.
+// The document in other colours, with its type and dashes scaled.
 function restyled(source, colours, scale) {
   const each = (spec, change) => (spec?.type === "value" ? { ...spec, value: change(spec.value) } : change(spec));
   return JSON.parse(JSON.stringify(source), (key, spec) => {
     if (key.endsWith("_color")) return each(spec, (colour) => colours[colour] ?? colour);
     if (key.endsWith("_font_size")) return each(spec, (size) => `${parseFloat(size) * scale}px`);
-    if (key === "line_width") return each(spec, (width) => width * scale);
     if (key === "line_dash") return each(spec, (dash) => dash.map?.((length) => Math.round(length * scale)) ?? dash);
     return spec;
   });
@@ -56,6 +55,9 @@ export class Plot {
     this.document = Bokeh.require("document").Document.from_json(restyled(spec.document, colours, this.scale));
     this.model = this.document.roots()[0];
     this.model.output_backend = backend;
+    for (const { glyph } of this.model.renderers) {
+      if (glyph.line_width) glyph.line_width = { value: glyph.line_width.value * this.scale };
+    }
     this.#fit(width, height, spec.aspect);
   }
 
@@ -96,7 +98,7 @@ export class Plot {
       if (this.#written.get(data_source) === data[name]) continue;
       this.#written.set(data_source, data[name]);
       const [kind, size] = tags;
-      data_source.data = COLUMNS[kind](data[name] ?? {}, size * this.scale);
+      data_source.data = COLUMNS[kind](data[name] ?? {}, size * this.scale ** 0.7);
     }
   }
 

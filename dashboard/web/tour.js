@@ -42,7 +42,9 @@ export class Tour {
     this.board.spotlight(figure);
     this.controls.spotlight(controls);
     this.card.hidden = !beat;
-    this.card.closest(".chapter").classList.toggle("touring", Boolean(beat));
+    const { classList } = this.card.closest(".chapter");
+    classList.toggle("touring", Boolean(beat));
+    classList.toggle("asking", Boolean(beat?.asking));
     if (!beat) return;
     for (const words of this.card.querySelectorAll("[data-step]")) {
       words.hidden = Number(words.dataset.step) !== beat.number || "asking" in words.dataset !== beat.asking;

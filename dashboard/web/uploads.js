@@ -14,7 +14,7 @@ function base64(blob) {
 export class Uploads {
   // The latest files that the server took, oldest first, to send again after a lost connection.
   accepted = [];
-  #queue = Promise.resolve();
+  finished = Promise.resolve();
 
   constructor(ask) {
     this.ask = ask;
@@ -36,7 +36,7 @@ export class Uploads {
   }
 
   send(files, progress = {}) {
-    return (this.#queue = this.#queue.then(async () => {
+    return (this.finished = this.finished.then(async () => {
       Object.assign(progress, { hidden: false, value: 0 });
       const reply = await this.#transfer(files, progress);
       progress.hidden = true;

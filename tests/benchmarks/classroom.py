@@ -13,6 +13,7 @@ from itertools import count, cycle
 from urllib.parse import parse_qsl
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
@@ -106,7 +107,9 @@ def rows():
         waits, faults, pictures = zip(*asyncio.run(lesson(server)), strict=True)
         wrong = sum(faults) + server.log.count("Traceback")
     # Each last picture must be what a fresh session shows for that viewer's own settings.
-    wrong += sum(Session(CHAPTERS).on_open(query)["data"] != data for query, data in pictures)
+    with threadpool_limits(1):
+        for query, data in pictures:
+            wrong += json.loads(json.dumps(Session(CHAPTERS).on_open(query)["data"])) != data
     slow = np.percentile(waits, 95)
     work = f"{VIEWERS} viewers, {np.size(waits)} changes: 95th percentile"
     yield Row(

@@ -31,7 +31,8 @@ WATCH = """
       setTimeout(() => {
         drawn = null;
         const at = performance.now();
-        const seen = [...canvases].filter((each) => each.getBoundingClientRect().top < innerHeight - 40);
+        const inSight = (each) => each.getBoundingClientRect().top < innerHeight - 40;
+        const seen = [...canvases].filter(inSight);
         if (seen.length) paints.push({ at, canvases: seen });
       });
     }
@@ -48,7 +49,9 @@ UNTIL_PAINTED = """async ([type, quiet]) => {
   const start = window[`last_${type}`];
   const last = () => Math.max(paints.at(-1)?.at ?? 0, start);
   const busy = () => document.querySelector("[data-busy]");
-  while (busy() || performance.now() - last() < quiet) await new Promise((done) => setTimeout(done, 25));
+  while (busy() || performance.now() - last() < quiet) {
+    await new Promise((done) => setTimeout(done, 25));
+  }
   return (last() - start) / 1000;
 }"""
 
@@ -56,7 +59,8 @@ UNTIL_PAINTED = """async ([type, quiet]) => {
 UPDATES = """() => {
   const counts = new Map();
   for (const { at, canvases } of paints) {
-    if (at > last_pointerdown && at < last_pointerup) canvases.forEach((c) => counts.set(c, (counts.get(c) ?? 0) + 1));
+    if (at < last_pointerdown || at > last_pointerup) continue;
+    canvases.forEach((each) => counts.set(each, (counts.get(each) ?? 0) + 1));
   }
   return Math.max(0, ...counts.values()) * 1000 / (last_pointerup - last_pointerdown);
 }"""

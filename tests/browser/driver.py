@@ -159,7 +159,8 @@ class Tab:
         return self.page.evaluate(
             """() => {
               const numbers = (x) => typeof x === "object" ? Array.from(x).flatMap(numbers) : [x];
-              const plots = Bokeh.documents.flatMap((each) => each.roots()).filter((root) => root.renderers);
+              const roots = Bokeh.documents.flatMap((each) => each.roots());
+              const plots = roots.filter((root) => root.renderers);
               return Object.fromEntries([
                 ["axes", plots.map((plot) => [plot.x_range.start, plot.y_range.start]).sort()],
                 ...plots.flatMap((plot) => plot.renderers).map(({ name, data_source: { data } }) =>
@@ -172,7 +173,8 @@ class Tab:
         """Where a point of the plot that draws `layer` is on the screen."""
         return self.page.evaluate(
             """([layer, x, y]) => {
-              const view = Bokeh.index.roots.find((each) => each.model.renderers?.some((r) => r.name === layer));
+              const draws = ({ model }) => model.renderers?.some(({ name }) => name === layer);
+              const view = Bokeh.index.roots.find(draws);
               const { left, top } = view.canvas_view.el.getBoundingClientRect();
               return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)];
             }""",

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 from pytest import approx
@@ -51,7 +53,10 @@ def test_each_control_changes_the_figures(visit, query):
         else:
             assert tab.settle().drawn() != before, name
         tab.page.evaluate(
-            "(query) => { history.replaceState(null, '', '?' + query); dispatchEvent(new Event('popstate')); }",
+            """(query) => {
+              history.replaceState(null, "", "?" + query);
+              dispatchEvent(new Event("popstate"));
+            }""",
             query,
         )
         assert tab.settle().drawn() == before
@@ -89,7 +94,12 @@ def test_stale_values_are_dropped(server, new_tab):
         "websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame))
     )
     tab.open(server.url, "chapter=geometry").slider("alpha").evaluate(
-        "(range) => { for (let i = 0; i <= 60; i++) { range.value = i; range.dispatchEvent(new Event('input')); } }"
+        """(range) => {
+          for (let i = 0; i <= 60; i++) {
+            range.value = i;
+            range.dispatchEvent(new Event("input"));
+          }
+        }"""
     )
     assert "α = 1,000" in tab.settle().text(".sentence")
     assert sum("alpha" in frame for frame in sent) == 2
@@ -116,6 +126,8 @@ def test_hovering_gives_values(visit):
     tab = visit("chapter=geometry")
     tab.page.mouse.move(*tab.screen_point("solution", 0.625, 0.375), steps=3)
     expect(tab.page.get_by_text("λ₁ = 0.625").first).to_be_visible()
+    tab.page.mouse.move(*tab.screen_point("solution", -0.5, 1.5), steps=3)
+    expect(tab.page.get_by_text(re.compile(r"λ₂ = 1\.(49|5)")).first).to_be_visible()
 
 
 def test_a_slider_plays(visit):

@@ -65,6 +65,8 @@ def test_a_figure_enlarges(visit):
     assert plot.bounding_box()["height"] > 3 * small
     tab.press("Escape")
     assert plot.bounding_box()["height"] == small
+    tab.click("Enlarge: T and J together")
+    assert tab.page.locator(".enlarged canvas").first.bounding_box()["height"] > 3 * small
 
 
 def test_the_theme_reaches_the_figures(visit):

@@ -18,7 +18,9 @@ from dashboard.chapters import CHAPTERS
 from dashboard.shell import markup
 from dashboard.shell.connection import Connection
 
-def stalling(controls, frame=CHAPTERS["geometry"].frame, gate=pathlib.Path(__file__).with_name("gate")):
+gate = pathlib.Path(__file__).with_name("gate")
+
+def stalling(controls, frame=CHAPTERS["geometry"].frame, gate=gate):
     if controls.second:
         weakref.finalize(controls, gate.with_name("freed").touch)
     while controls.second and not gate.exists():

@@ -49,3 +49,18 @@ def test_the_export_button_keeps_the_settings(visit, new_tab, tmp_path):
     (tmp_path / "slide.html").write_bytes(live.download(live.page.get_by_text("Download HTML")))
     slide = new_tab(offline=True).open((tmp_path / "slide.html").as_uri())
     assert slide.type("sigma", 0.2).text(".readouts") == live.type("sigma", 0.2).text(".readouts")
+
+
+def test_a_chapter_works_as_a_cells_output(new_tab, tmp_path):
+    """As in JupyterLab, the page around it has a MathJax of its own, and owns the address."""
+    (tmp_path / "cell.py").write_text(
+        'from dashboard import show\nshow("geometry", alpha=0.25).servable()'
+    )
+    with driver.Server(driver.panel_serve(tmp_path / "cell.py"), "cell") as server:
+        tab = new_tab()
+        tab.page.add_init_script("window.MathJax = { loader: {}, theirs: true }")
+        assert "50.0%" in tab.open(server.url).text(".sentence")
+        assert "80.0%" in tab.type("alpha", 1).text(".sentence")
+        assert tab.page.locator(".formulas .tex .mud").count() == 1
+        assert (tab.page.url, tab.page.evaluate("MathJax.theirs")) == (server.url, True)
+        tab.page.close()

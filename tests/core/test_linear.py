@@ -154,7 +154,7 @@ def test_verdicts(A, y, kind, words):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"A": [[1, np.nan]]}, r"A .* NaN at index \[0, 1\]"),
+        ({"A": [[1, np.nan]]}, r"A .* NaN .* at index \[0, 1\]"),
         ({"A": [[1, 1], [1]]}, "A .* equal length"),
         ({"A": [["1", "1"]]}, "A must hold real numbers"),
         ({"A": []}, "A is empty"),

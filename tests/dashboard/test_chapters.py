@@ -38,7 +38,7 @@ def assert_drawable(chapter, frame):
         assert not figure.y.log or all(np.all(columns["y"] > 0) for columns in drawn), figure.name
     for view in frame.views.values():
         assert all(
-            np.isfinite(span).all() and span[0] < span[1] for span in (view.x, view.y) if span
+            np.isfinite(span).all() and span[0] != span[1] for span in (view.x, view.y) if span
         )
     parts = messages.frame_parts(chapter, frame)
     json.dumps(parts, allow_nan=False)

@@ -48,8 +48,8 @@ def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
         x, y = (_padded(*bounds[index]) for index in pair)
         views["joint"] = View(x, y, names[pair[0]][:30], names[pair[1]][:30])
     if estimate.explained_variance is not None:
-        data |= sample_views.shares(estimate.explained_variance)
-        views["shares"] = View(x=(0.3, max(len(estimate.explained_variance), 3) + 0.7))
+        shares, views["shares"] = sample_views.shares(estimate.explained_variance)
+        data |= shares
 
     rows = [
         Row(name, [mud, best, f"{left:.0%}"])

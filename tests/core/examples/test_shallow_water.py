@@ -100,7 +100,7 @@ def test_advection_carries_an_eddy_downstream():
 
 
 def test_failures_are_explained():
-    with pytest.raises(SimulationError, match="200 s is unstable.*below"):
+    with pytest.raises(SimulationError, match=r"200 s is unstable.*below"):
         Water(inlet.BASIN, 200)
     water = Water(Basin(np.full((1, 10), 0.5), 1000.0), step=20)
     with pytest.raises(SimulationError, match="column 0 dried out"):

@@ -26,8 +26,10 @@ def prefixed(*first_cells):
 
 def workbook(rows):
     book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["A cover sheet"])
+    sheet = book.create_sheet()
     for row in rows:
-        book.active.append(row)
+        sheet.append(row)
     book.save(file)
     return file.getvalue()
 
@@ -85,6 +87,8 @@ def test_nothing_is_skipped_silently():
         ("a,b\nx,y\n3,4\n5,6\n", "row 2, column “a”: “x” is not a number"),
         ("a,b\n1,2\n3,\n", "row 3, column “b”: the cell is empty"),
         ("a,b,c\n1\n3,4,5\n6,7,8\n", "row 2, column “b”: the cell is empty"),
+        ("a,b,c\n1,2 m,3\n4,5 m,6\n", "row 2, column “b”: “2 m” is not a number"),
+        ("a,b,c\n1,,3\n4,,6\n", "row 2, column “b”: the cell is empty"),
         ("a,b\n1,2\n3,nan\n", "“nan” is not a number"),
         ("a,b\n1,2\n3,1_0\n", "“1_0” is not a number"),
         ("a,b\n1,2\n3,1e999\n", "too large"),
