@@ -42,6 +42,8 @@ def log_density(name: str, density: Any, points: Array) -> Array:
 
 
 def _evaluate(density: Any, points: Array) -> Array:
+    if hasattr(density, "dataset"):  # SciPy's gaussian_kde, which wants a column per point
+        return density.logpdf(points.T)
     if hasattr(density, "logpdf"):
         return np.asarray(density.logpdf(points), dtype=float)
     if isinstance(density, Sequence) and all(hasattr(each, "logpdf") for each in density):

@@ -14,6 +14,7 @@ from scipy import linalg
 from core import checks
 from core.checks import Array
 from core.quadratic import Quadratic
+from core.row_space import RowSpace
 
 
 class LinearProblem:
@@ -51,7 +52,7 @@ class LinearProblem:
 
         self._initial_root = np.sqrt(self.alpha) * np.linalg.cholesky(self.initial_cov)
         self._observed_root = np.linalg.cholesky(self.observed_cov)
-        self._split = _RowSpace(checks.numbers("A √(α initial_cov)", self.A @ self._initial_root))
+        self._split = RowSpace(checks.numbers("A √(α initial_cov)", self.A @ self._initial_root))
         self._surprise = self.y - self.predict(self.initial_mean)
 
     def predict(self, points: ArrayLike) -> Array:
@@ -78,7 +79,7 @@ class LinearProblem:
     @cached_property
     def least_squares_point(self) -> Array:
         """A⁺ (y − b): the shortest of the λ with the least unweighted residual."""
-        return _RowSpace(self.A).pseudo_inverse @ (self.y - self.b)
+        return RowSpace(self.A).pseudo_inverse @ (self.y - self.b)
 
     def map_path(self, alphas: ArrayLike) -> Array:
         """The MAP point for each α, one row each."""
@@ -218,29 +219,6 @@ class LinearProblem:
         )
 
 
-class _RowSpace:
-    """matrix = response @ informed.T, with the rank judged after scaling each row to size 1."""
-
-    def __init__(self, matrix: Array) -> None:
-        self._units = np.abs(matrix).max(axis=1, keepdims=True)
-        self._units[self._units == 0] = 1
-        rows, columns = matrix.shape
-        left, values, right = np.linalg.svd(matrix / self._units, full_matrices=rows < columns)
-        self.rank = int(np.sum(values > 4 * values[0] * max(rows, columns) * np.finfo(float).eps))
-        self.informed, self.uninformed = right[: self.rank].T, right[self.rank :].T
-        self._left, self._values = left[:, : self.rank], values[: self.rank]
-        self.response = self._units * self._left * self._values
-
-    @cached_property
-    def pseudo_inverse(self) -> Array:
-        if self.rank in (0, len(self._units)):
-            return self.informed @ (self._left / self._values / self._units).T
-        # QR with sorted rows and pivoted columns copes with rows of very different size.
-        rows = np.argsort(-np.abs(self.response).max(axis=1))
-        q, r, columns = linalg.qr(self.response[rows], mode="economic", pivoting=True)
-        return (self.informed[:, columns] @ linalg.solve_triangular(r, q.T))[:, np.argsort(rows)]
-
-
 def _vector_or_zeros(name: str, value: ArrayLike | None, size: int, each: str) -> Array:
     return np.zeros(size) if value is None else checks.vector(name, value, size, each).copy()
 
@@ -250,6 +228,7 @@ def _gram(root: Array) -> Array:
 
 
 def _spectrum(root: Array) -> Array:
-    """Eigenvalues of root @ root.T. Pivoting first keeps the small ones accurate."""
-    triangle = linalg.qr(root, mode="r", pivoting=True)[0]
+    """Eigenvalues of root @ root.T. Sorting and pivoting keep the small ones accurate."""
+    largest_first = root[np.argsort(-np.abs(root).max(axis=1))]
+    triangle = linalg.qr(largest_first, mode="r", pivoting=True)[0]
     return linalg.svdvals(triangle.T) ** 2

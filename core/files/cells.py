@@ -55,7 +55,7 @@ class NumberReader:
             return None
         if "," in line and not self._commas_are_decimal:
             return None
-        for usual, plain in ((",", "."), ("−", "-"), ("D", "e")):
+        for usual, plain in ((",", "."), ("−", "-"), ("D", "e"), ("d", "e")):
             line = line.replace(usual, plain)
         try:
             values = np.array(line.split("\0"), dtype=float)

@@ -15,19 +15,18 @@ Bounds = tuple[float, float]
 _MOST_DOTS = 500
 
 
-def joint_layers(name: str = "joint", truth: str = "truth λ†") -> tuple[Layer, ...]:
+def joint_layers(truth: str) -> tuple[Layer, ...]:
     return (
-        Points(f"{name}_initial", INITIAL, size=2.5, opacity=0.35, dots=True),
-        Points(name, MUD, "updated weight", size=10, opacity=0.45, dots=True, value="weight"),
-        Points(f"{name}_mud", MUD, "MUD", size=14),
-        Points(f"{name}_truth", TRUTH, truth, size=15),
+        Points("joint_initial", INITIAL, size=2.5, opacity=0.35, dots=True),
+        Points("joint", MUD, "updated weight", size=10, opacity=0.45, dots=True, value="weight"),
+        Points("joint_mud", MUD, "MUD", size=14),
+        Points("joint_truth", TRUTH, truth, size=15),
     )
 
 
 def joint(
     problem: DensityProblem,
     truth: np.ndarray | None,
-    name: str = "joint",
     pair: Sequence[int] = (0, 1),
 ) -> dict[str, Columns]:
     """Two parameters of the samples, as dots whose areas show their updated weights."""
@@ -36,16 +35,16 @@ def joint(
     # Many dots are drawn smaller, so that a wide density is not a solid patch.
     scale = np.sqrt(weights / weights.max()) * np.interp(len(chosen), [200, _MOST_DOTS], [1, 0.75])
     data = {
-        f"{name}_initial": at(problem.samples[:_MOST_DOTS, columns]),
-        name: at(
+        "joint_initial": at(problem.samples[:_MOST_DOTS, columns]),
+        "joint": at(
             problem.samples[chosen][:, columns], scale=scale, value=problem.updated_weights[chosen]
         ),
-        f"{name}_mud": at(problem.mud_point[columns]),
+        "joint_mud": at(problem.mud_point[columns]),
     }
-    return data if truth is None else data | {f"{name}_truth": at(truth[columns])}
+    return data if truth is None else data | {"joint_truth": at(truth[columns])}
 
 
-def marginals_figure(x: Axis, truth: str = "truth λ†") -> Figure:
+def marginals_figure(x: Axis, truth: str) -> Figure:
     return Figure(
         "marginals",
         "Marginal densities",

@@ -34,6 +34,13 @@ def test_every_form_of_a_density_gives_the_same(rng):
         assert_allclose(DensityProblem(samples, samples, observed=form).ratio, default.ratio)
 
 
+def test_the_observed_density_may_be_scipys_kernel_estimate(rng):
+    samples, seen = rng.normal(size=(2, 200, 2))
+    kde = stats.gaussian_kde(seen.T)
+    expected = kde(samples.T) / stats.gaussian_kde(samples.T)(samples.T)
+    assert_allclose(DensityProblem(samples, samples, observed=kde).ratio, expected)
+
+
 def test_samples_reproduce_the_closed_form(rng):
     linear = LinearProblem([[2, 1]], [1.5])
     samples = rng.normal(size=(200_000, 2))

@@ -135,6 +135,19 @@ def test_units_change_neither_rank_nor_estimates(rng):
         assert_allclose(getattr(other, name), getattr(plain, name), rtol=1e-9)
 
 
+@pytest.mark.parametrize("unit", [1, 1e-9, 1e-20, 1e9])
+def test_a_small_measurement_survives_a_contradiction_among_large_ones(rng, unit):
+    for _ in range(20):
+        first, second = rng.normal(size=(2, 4))
+        problem = LinearProblem([first, unit * second, 3 * first], [1, 2 * unit, 4])
+        assert_allclose(problem.mud_point, pinv([first, second]) @ [13 / 10, 2])
+
+
+def test_parameters_in_very_different_units():
+    problem = LinearProblem([[1, 1e-18], [1, -1e-18]], [1, 2], initial_cov=[1, 1e36])
+    assert_allclose(problem.updated_eigenvalues, [5e35, 0.5])
+
+
 @pytest.mark.parametrize(
     ("A", "y", "kind", "words"),
     [
@@ -157,6 +170,7 @@ def test_verdicts(A, y, kind, words):
         ({"A": [[1, np.nan]]}, r"A .* NaN .* at index \[0, 1\]"),
         ({"A": [[1, 1], [1]]}, "A .* equal length"),
         ({"A": [["1", "1"]]}, "A must hold real numbers"),
+        ({"A": [[1e-170, 0]]}, "too small"),
         ({"A": []}, "A is empty"),
         ({"y": [1, 2]}, r"y must have one entry per row of A \(1\)"),
         ({"b": [np.inf]}, "b must be finite"),

@@ -1,9 +1,6 @@
-"""The data chapter's controls, and the files behind them. Uploads live here and nowhere else."""
+"""The data chapter's controls, whose ranges and choices follow the files in use."""
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -11,10 +8,8 @@ import numpy as np
 import core
 from core import InputError, estimation
 from core.examples import cooling
-from core.files.ensembles import read_either
-from core.files.records import Ensemble, Observations
-from core.files.source import Source
 from core.initial import COLUMN
+from dashboard.chapters.data.files import Files, Pair, example
 from dashboard.shell.controls import (
     Choice,
     Controls,
@@ -28,42 +23,8 @@ from dashboard.shell.controls import (
 from dashboard.shell.frame import indexed
 
 TYPED = "as typed"
-_LONGEST_SHOWN = 100_000
 _OF_THE_DATA = ("parameters", "components", "sigma", "first", "last", "initial", "across", "up")
 _OF_ENSEMBLES = ("source", "map", "distributions", "seed", *_OF_THE_DATA[:-2])
-
-
-@dataclass(frozen=True)
-class Pair:
-    """An ensemble with observations that match it."""
-
-    ensemble: Ensemble
-    observations: Observations
-    measurements: int
-    proposed: list[str]
-
-    @classmethod
-    def matched(cls, ensemble: Ensemble, observations: Observations) -> "Pair":
-        observed = estimation.observed_columns(ensemble, observations)
-        proposed = estimation.proposed_parameters(ensemble, observed)
-        return cls(ensemble, observations, len(np.unique(observed)), proposed)
-
-    @cached_property
-    def sigma(self) -> float:
-        """The file's typical σ, or else a first guess from the spread of the runs."""
-        if self.observations.sigma is not None:
-            return float(np.median(self.observations.sigma))
-        if self.observations.noiseless:
-            return estimation.PAPER_SIGMA
-        observed = estimation.observed_columns(self.ensemble, self.observations)
-        return float(f"{self.ensemble.values[:1000, observed].std(axis=0).mean() / 2:.1g}") or 1.0
-
-
-@cache
-def example() -> Pair:
-    return Pair.matched(
-        core.read_ensemble(cooling.ENSEMBLE), core.read_observations(cooling.OBSERVATIONS)
-    )
 
 
 class Data(Controls):
@@ -74,7 +35,7 @@ class Data(Controls):
     components = Slider(1, range(1, 13), label="PCA components")
     sigma = Slider(
         1.0,
-        logarithmic(1e-40, 1e40),
+        logarithmic(1e-153, 1e153),
         label="Noise σ",
         doc="Where the file gives several, this is their median, and all are scaled with it.",
     )
@@ -91,26 +52,15 @@ class Data(Controls):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._yours: Pair | None = None
-        self._waiting: dict[type, Any] = {}
-        # The text of the last problem uploaded and of the last one read, each with its problem.
-        self._uploaded: tuple[str, core.LinearProblem] | None = None
-        self._parsed: tuple[str, core.LinearProblem] | None = None
+        self._files = Files()
         self.reset()
 
     @property
     def pair(self) -> Pair:
-        return self._yours if self._yours and self.source == "yours" else example()
+        return self._files.pair if self._files.pair and self.source == "yours" else example()
 
     def linear_problem(self) -> core.LinearProblem:
-        for known in (self._parsed, self._uploaded):
-            if known and known[0] == self.problem:
-                return known[1]
-        problem = core.read_linear_problem(
-            Source("The problem", self.problem.encode(errors="replace"))
-        )
-        self._parsed = (self.problem, problem)
-        return problem
+        return self._files.problem(self.problem)
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments of `core.estimate` that these controls stand for."""
@@ -155,19 +105,17 @@ class Data(Controls):
             "components": min(len(names), pair.measurements, estimation.MOST_DEFAULT_COMPONENTS),
             "sigma": pair.sigma,
             "last": pair.measurements,
-            "problem": self._uploaded[0] if self._uploaded else Data.problem,
+            "problem": self._files.problem_text or Data.problem,
         }
 
     def spelled(self) -> dict[str, str]:
         return super().spelled() | {"source": self.source}
 
     def limits(self) -> dict[str, tuple[float, float]]:
-        count, sigma = self.pair.measurements, self.pair.sigma
+        count = self.pair.measurements
+        low, high = (float(f"{self.pair.sigma * factor:.1g}") for factor in (1e-3, 1e3))
         return {
-            "sigma": (
-                max(float(f"{sigma / 1000:.1g}"), 1e-40),
-                min(float(f"{sigma * 1000:.1g}"), 1e40),
-            ),
+            "sigma": (low, high),
             "first": (1, count),
             "last": (1, count),
             "components": (1, min(count, 12)),
@@ -191,7 +139,7 @@ class Data(Controls):
     def inactive(self) -> set[str]:
         unused = {
             "problem": self.mode == "ensemble",
-            "source": self._yours is None,
+            "source": self._files.pair is None,
             "components": self.map == "wme",
             "distributions": self.initial != TYPED,
             "seed": not self.pair.observations.noiseless,
@@ -202,7 +150,7 @@ class Data(Controls):
         return hidden | set(_OF_ENSEMBLES) if self.mode == "linear" else hidden
 
     def apply(self, values: Mapping[str, Any]) -> list[str]:
-        if values.get("source") == "yours" and self._yours is None:
+        if values.get("source") == "yours" and self._files.pair is None:
             kept = {k: v for k, v in values.items() if k not in ("source", *_OF_THE_DATA)}
             lost = "A link holds no files, so this is the example. Add your files again."
             return [lost, *super().apply(kept)]
@@ -214,58 +162,14 @@ class Data(Controls):
         return problems + super().apply({})
 
     def receive(self, files: Mapping[str, bytes]) -> list[str]:
-        read: dict[type, Any] = {}
-        text = ""
-        for name, content in files.items():
-            source = Source(name, content)
-            item = (
-                core.read_linear_problem(source)
-                if source.suffix == ".json"
-                else read_either(source)
-            )
-            if type(item) in read:
-                raise InputError(f"{name}: another of these files is of the same kind; add one")
-            read[type(item)] = item
-            if isinstance(item, core.LinearProblem):
-                text = (
-                    source.text().read()
-                    if len(content) <= _LONGEST_SHOWN
-                    else json.dumps(f"{name}, which is too long to show")
-                )
-
-        problem = read.pop(core.LinearProblem, None)
-        notices = self._pair_up(read) if read else []
-        if problem:
-            self._uploaded = (text, problem)
-            self.param.update(mode="linear", problem=text)
-        self.apply({})
-        return notices
-
-    def _pair_up(self, new: dict[type, Any]) -> list[str]:
-        """Use the new files with their partners. One that has none yet waits for it."""
-        if Ensemble in new and new[Ensemble].observations:
-            new.setdefault(Observations, new[Ensemble].observations)
-        current: dict[type, Any] = {
-            Ensemble: self.pair.ensemble,
-            Observations: self.pair.observations,
-        }
-        causes = []
-        for files in (current | self._waiting | new, current | new):
-            try:
-                self._yours = Pair.matched(files[Ensemble], files[Observations])
-            except InputError as error:
-                causes.append(error)
-                continue
-            self._waiting = {}
+        arrival = self._files.add(files, self.pair)
+        if arrival.pair:
             self._use("yours")
             self.mode = "ensemble"
-            return []
-        if len(new) == 2:
-            raise causes[0]
-        self._waiting |= new
-        name = next(iter(new.values())).source
-        partner = "the observations for it" if Ensemble in new else "its ensemble"
-        return [f"Read {name}, but it is not in use yet: add {partner}. So far, {causes[0]}"]
+        if arrival.problem:
+            self.param.update(mode="linear", problem=self._files.problem_text)
+        self.apply({})
+        return arrival.notices
 
     def _use(self, source: str) -> None:
         self.source = source
