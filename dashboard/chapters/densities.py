@@ -137,7 +137,7 @@ def _table(exact: PowerProblem, estimate: Estimate, truth: float) -> Table:
                 MUD,
             ),
             Row(
-                "MUD, from samples",
+                "MUD, KDE",
                 [
                     mud,
                     _gap(mud, truth),
@@ -153,7 +153,7 @@ def _table(exact: PowerProblem, estimate: Estimate, truth: float) -> Table:
 
 
 def _gap(estimate: float, truth: float) -> str:
-    return number(round(abs(estimate - truth), 6), 2)
+    return f"{abs(estimate - truth):.4f}"
 
 
 def _sentence(exact: PowerProblem, estimate: Estimate | None) -> str:

@@ -69,7 +69,7 @@ def frame(controls: Geometry) -> Frame:
         "mud": at(problem.mud_point),
     }
     if controls.second:
-        data["vanished"] = at(CENTRE + np.array([0, controls.view / 2]), text=["R = 0: no penalty"])
+        data["vanished"] = at(CENTRE + np.array([0, 0.8 * controls.view]), text=["R = 0"])
     view = views.square_view(CENTRE, controls.view)
     return Frame(
         data,
@@ -186,7 +186,9 @@ FIGURES = (
         "all when two measurements inform both directions.",
         "modified_regulariser",
         INITIAL,
+        Lines("solution", OBSERVED, width=1.2),
         views.MEAN_POINT,
+        views.MUD_POINT,
         Labels("vanished", GUIDE),
     ),
     _term("T", "= T, least at MAP", "Contours of T around MAP.", "T", MAP, views.MAP_POINT),
@@ -213,7 +215,7 @@ TOUR = (
     Step(
         "MUD leaves one direction free",
         "Subtracting the predicted term opens the bowl into a valley. Along its floor $\\lambda$ "
-        "moves from $\\lambda_0$ to the solution contour at no cost, and that is where MUD goes.",
+        "moves from $\\lambda_0$ to the green contour at no cost, and that is where MUD goes.",
         figure="modified",
         controls=("sd_1", "sd_2", "correlation"),
     ),

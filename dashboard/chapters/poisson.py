@@ -10,8 +10,8 @@ from dashboard.chapters.linear_views import square_view
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
 from dashboard.shell.controls import Controls, Places, Seed, Slider, Switch, logarithmic
-from dashboard.shell.figures import Axis, Figure, Image, Lines, Place, Points
-from dashboard.shell.frame import Columns, Frame, Row, View, at, counted, number, xy
+from dashboard.shell.figures import Axis, Figure, Fills, Image, Lines, Place, Points
+from dashboard.shell.frame import Columns, Frame, Row, View, at, boxes, counted, number, xy
 
 HEIGHTS = np.linspace(0, 1, 101)
 SPAN = (-4.15, 0.15)
@@ -43,6 +43,7 @@ def frame(controls: Poisson) -> Frame:
     dot_size = np.interp(len(random), [5, 50, 500], [2.4, 1.6, 0.95])
     data = {
         "field": _field(),
+        "domain": boxes(*poisson.BOUNDS, *poisson.BOUNDS),
         "sensors": at(random, scale=np.full(len(random), dot_size)),
         "placed": at(run.sensors[controls.sensors :]),
         "true_flux": xy(HEIGHTS, poisson.true_flux(HEIGHTS)),
@@ -144,7 +145,7 @@ FIGURES = (
         "spline.",
         Axis("λ₁", SPAN),
         Axis("λ₂", SPAN),
-        views.joint_layers(truth="best λ†"),
+        (Fills("domain", INITIAL, opacity=0.06), *views.joint_layers(truth="best λ†")),
         aspect=1,
     ),
     Figure(

@@ -193,14 +193,15 @@ TOUR = (
     ),
     Step(
         "Repeating sharpens, but sees nothing new",
-        "The five informed variances fell a thousandfold, and the other fifteen did not move. "
+        "The five informed variances fell another hundredfold. The other fifteen did not move. "
         "Only a new kind of measurement would reach them.",
         figure="spectrum",
         controls=("repeats",),
-        settings={"repeats": 10_000},
+        settings={"repeats": 1_000_000},
         question=Question(
-            "Read every device a thousand times as often. How many of the 20 eigenvalues will "
-            "fall, and by how much?"
+            "Each device has now been read 10,000 times. Go on to a million: will the fifteen "
+            "level eigenvalues start to fall at last?",
+            {"repeats": 10_000},
         ),
     ),
     Step(

@@ -129,11 +129,13 @@ export class App {
     const index = this.tour ? this.tour.index + by : -2;
     const names = [...this.page.querySelectorAll(".bar [data-chapter]")].map((link) => link.dataset.chapter);
     const neighbour = names[names.indexOf(this.opened.chapter) + by];
-    if (index >= 0 && index < this.tour.beats.length) this.tour.go(index);
+    // On stage, a chapter's title and formulas come before its first step.
+    const first = this.display.present ? -1 : 0;
+    if (index >= first && index < this.tour.beats.length) this.tour.go(index);
     else if (neighbour === undefined) this.tour?.go(-1);
     else {
       this.changingChapter = true;
-      if (await this.#visit(neighbour)) this.tour?.go(by > 0 ? 0 : this.tour.beats.length - 1);
+      if (await this.#visit(neighbour)) this.tour?.go(by > 0 ? first : this.tour.beats.length - 1);
       this.changingChapter = false;
     }
     this.#remember();

@@ -66,7 +66,7 @@ export class Plot {
     const compact = aspect && Math.min(width, height) < 230 * this.scale;
     const ticked = this.model.left[0].ticker.ticks?.length !== 0;
     const [left, right, top, bottom] = [
-      compact ? 38 : ticked ? 56 : 24,
+      compact ? 48 : ticked ? 56 : 24,
       this.model.right.length ? 50 : 10,
       7,
       41,
@@ -82,7 +82,7 @@ export class Plot {
       min_border_top: top,
       min_border_bottom: bottom,
     });
-    for (const [axis, room] of [[this.model.below[0], across / 70], [this.model.left[0], up / 40]]) {
+    for (const [axis, room] of [[this.model.below[0], across / 70], [this.model.left[0], up / (aspect ? 70 : 40)]]) {
       if (axis.ticker.desired_num_ticks) axis.ticker.desired_num_ticks = Math.round(Math.min(Math.max(room / this.scale, 3), 7));
     }
   }

@@ -45,6 +45,7 @@ def test_a_clicker_walks_through_every_chapter(visit, size):
     tab = visit("", size=size).press("p")
     assert not tab.page.locator(".bar").is_visible()
     for chapter in CHAPTERS.values():
+        assert chapter.title in tab.press("PageDown").text(".introduction")
         for step in chapter.tour:
             for _ in range(2 if step.question else 1):
                 tab.press("PageDown")

@@ -104,7 +104,7 @@ CLAIMS = {
         point(f, "mud")[0] == approx(0.775, abs=5e-4) and abs(point(f, "map")[0]) < 0.01
     ),
     "In practice the prediction is estimated": lambda f, but: (
-        ratio(cells(f, "MUD, from samples")[2]) < ratio(cells(f, "MUD, exact")[2]) == 1
+        ratio(cells(f, "MUD, KDE")[2]) < ratio(cells(f, "MUD, exact")[2]) == 1
         and np.interp(0.15, *f.data["predicted"].values())
         > np.interp(0.15, *f.data["exact_predicted"].values())
     ),
@@ -112,7 +112,8 @@ CLAIMS = {
         column(f, "spectrum")[:15] == approx(1) and np.all(column(f, "spectrum")[15:] < 1e-3)
     ),
     "Repeating sharpens, but sees nothing new": lambda f, but: (
-        column(but(repeats=10), "spectrum") / column(f, "spectrum") == approx([1] * 15 + [1000] * 5)
+        column(but(repeats=10_000), "spectrum") / column(f, "spectrum")
+        == approx([1] * 15 + [100] * 5)
     ),
     "There is a least N": lambda f, but: (
         verdict(f).kind == "unpredictable"
