@@ -144,16 +144,17 @@ def _delimiter(lines: list[str]) -> str:
         return max(Counter(width for width in widths if width > 1).values(), default=0)
 
     best = max(_DELIMITERS, key=agreement)
-    return best if agreement(best) > (len(lines) > 2) else " " if agreement(" ") else ","
+    # Where only one line agrees, that is a title with a comma in it, above columns set in spaces.
+    return " " if agreement(best) <= 1 < agreement(" ") else best
 
 
 def _header_index(rows: list[list[str]]) -> int:
-    """The header is the first row as wide as the numbers below it; a title is narrower."""
+    """The header is the first row as wide as the numbers below it; a title seldom is."""
     for index, cells in enumerate(rows):
         if len(cells) < 100 and names_observations(cells):
             return index
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     words = [sum(not _NUMERIC.fullmatch(cell) for cell in cells) for cells in rows]
-    wide = next(index for index, cells in enumerate(rows) if len(cells) >= width)
+    wide = next(index for index, cells in enumerate(rows) if len(cells) == width)
     # A wide row that is no wordier than the last one is data, and its header falls short.
     return max(wide - 1, 0) if words[wide] <= words[-1] and words[wide] < width else wide

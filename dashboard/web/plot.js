@@ -91,6 +91,8 @@ export class Plot {
     this.views = await Bokeh.embed.add_document_standalone(this.document, host);
     [this.view] = this.views.roots;
     await this.view.ready;
+    // Bokeh makes its canvas a tab stop, but no key does anything there.
+    this.view.canvas_view.events_el.removeAttribute("tabindex");
   }
 
   write(data) {

@@ -24,7 +24,7 @@ def film(tab, url):
             tab.slider("alpha").press(key)
     for angle in np.linspace(0, 2 * np.pi, 13):
         spot = (-0.05 + 0.3 * np.cos(angle), 0.25 - 0.45 * np.sin(angle))
-        tab.drag("solution", spot, spot).page.mouse.move(0, 0)
+        tab.drag("path", spot, spot).page.mouse.move(0, 0)
         yield screenshot(tab)
     tab.open(url, "chapter=surge&start=144&hours=6")
     for hours in range(6, 50, 4):
@@ -40,8 +40,8 @@ if __name__ == "__main__":
         )
         frames = list(film(tab, server.url))
     # One palette for all, so that only what moves is stored for each frame.
-    palette = Image.fromarray(np.vstack([frames[0], frames[-1]])).quantize(
-        255, Image.Quantize.MAXCOVERAGE
+    strip, (width, height) = Image.fromarray(np.vstack(frames)).quantize(255), frames[0].size
+    first, *rest = (
+        strip.crop((0, top, width, top + height)) for top in range(0, strip.height, height)
     )
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(FOLDER / "demo.gif", save_all=True, append_images=rest, duration=260, loop=0)

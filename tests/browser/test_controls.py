@@ -106,7 +106,7 @@ def test_stale_values_are_dropped(server, new_tab):
 
 
 def test_dragging_on_figures(visit):
-    tab = visit("chapter=geometry").drag("solution", (0.25, 0.25), (0.9, -0.4))
+    tab = visit("chapter=geometry").drag("path", (0.25, 0.25), (0.9, -0.4))
     assert (tab.value("mean_1"), tab.value("mean_2")) == approx((0.9, -0.4), abs=0.011)
 
     tab = visit("chapter=poisson").drag("field", (0.2, 0.7), (0.2, 0.7))
@@ -124,9 +124,9 @@ def test_dragging_on_figures(visit):
 
 def test_hovering_gives_values(visit):
     tab = visit("chapter=geometry")
-    tab.page.mouse.move(*tab.screen_point("solution", 0.625, 0.375), steps=3)
+    tab.page.mouse.move(*tab.screen_point("path", 0.625, 0.375), steps=3)
     expect(tab.page.get_by_text("λ₁ = 0.625").first).to_be_visible()
-    tab.page.mouse.move(*tab.screen_point("solution", -0.5, 1.5), steps=3)
+    tab.page.mouse.move(*tab.screen_point("path", -0.5, 1.5), steps=3)
     expect(tab.page.get_by_text(re.compile(r"λ₂ = 1\.(49|5)")).first).to_be_visible()
 
 

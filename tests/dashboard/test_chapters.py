@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pytest
 
-from core import InputError
 from dashboard.chapters import CHAPTERS, configured
 from dashboard.shell import messages
 from tests.dashboard.helpers import frame_of
@@ -46,19 +45,12 @@ def assert_drawable(chapter, frame):
 
 
 @pytest.mark.parametrize("extremes", [0.2, 1.0])
-def test_any_setting_gives_a_finite_frame_or_an_explanation(name, rng, extremes):
-    chapter, drawn = CHAPTERS[name], 0
+def test_any_setting_gives_a_finite_frame(name, rng, extremes):
+    chapter = CHAPTERS[name]
     for _ in range(30):
         controls = chapter.controls()
         controls.apply(random_settings(controls, rng, extremes))
-        try:
-            frame = chapter.frame(controls)
-        except InputError:
-            assert name == "data", controls.values()
-            continue
-        assert_drawable(chapter, frame)
-        drawn += 1
-    assert drawn >= 15
+        assert_drawable(chapter, chapter.frame(controls))
 
 
 def test_presets_and_steps_are_valid(name):

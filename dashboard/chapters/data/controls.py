@@ -70,13 +70,15 @@ class Data(Controls):
             sigma = None
         elif given is not None and np.ptp(given):
             sigma = (given * self.sigma / self.pair.sigma).tolist()
+        # The two ends may be dragged past each other, or too close for the components asked.
+        first, last = sorted((self.first, self.last))
         return {
             "parameters": self.parameters,
             "map": self.map,
-            "components": self.components if self.map == "pca" else None,
+            "components": min(self.components, last - first + 1) if self.map == "pca" else None,
             "sigma": sigma,
             "initial": self.distributions if self.initial == TYPED else self.initial,
-            "measurements": (self.first, self.last),
+            "measurements": (first, last),
             "seed": self.seed,
         }
 

@@ -122,6 +122,8 @@ def _notes(controls: Data, estimate: Estimate) -> list[str]:
         f"{counted(controls.pair.measurements, 'column')}."
     )
     notes = [read, *estimate.notes]
+    if controls.initial != "uniform":
+        notes.append(f"The runs are taken as draws from this initial density: {controls.initial}.")
     if controls.source == "example":
         notes.append("The example is a simulated cup of coffee, cooling for an hour.")
     if len(estimate.parameters) > MOST_RIDGES:

@@ -50,6 +50,7 @@ SAVED = {
     "declared separator": "sep=;\n" + GERMAN,
     "blank rows": "\n" + CLEAN.replace("\n", "\n,,\n\n"),
     "title": "Runs of 3 May, second batch\n\n" + CLEAN,
+    "wide title": "Runs, rates, sizes, levels, all\n" + CLEAN,
     "padded title": "My runs; all;;\n" + GERMAN,
     "stray spaces": CLEAN.replace(",", " ,\xa0"),
     "trailing separators": CLEAN.replace("\n", ",\n"),
