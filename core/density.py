@@ -16,6 +16,9 @@ from core.verdict import Evidence, Verdict, judge
 
 Bounds = tuple[float, float]
 
+# A weight of e⁻⁵⁰ of the largest is lost in rounding, however many samples have it.
+_NEGLIGIBLE = 50
+
 
 class DensityProblem:
     """π_update(λ) = π_init(λ) · r(λ), with r = π_obs(Q(λ)) / π_pred(Q(λ)), on given samples.
@@ -57,21 +60,10 @@ class DensityProblem:
             raise InputError(f"{cause}, so no density can be estimated")
         self._observed = observed
 
-        outputs = self.qoi
+        self._outputs = self.qoi
         if observed is None and predicted is None:
-            outputs = _varying_part(self.qoi, self.weights)
-        if observed is None:
-            self._log_observed = -(np.einsum("ij,ij->i", outputs, outputs) / 2)
-            self._log_observed -= outputs.shape[1] * np.log(2 * np.pi) / 2
-        else:
-            self._log_observed = log_density("observed", observed, outputs)
-        stride = 1
-        if most_pairs is not None and predicted is None and outputs.shape[1] > 2:
-            affordable = max(checks.whole("most_pairs", most_pairs) // count, EXACT_UP_TO)
-            stride = -(-count // affordable)
-        self.kernel_samples = -(-count // stride)
-        self.log_ratio = self._log_observed - self._log_predicted(predicted, outputs, stride)
-
+            self._outputs = _varying_part(self.qoi, self.weights)
+        self._log_observed = _log_observed(observed, self._outputs)
         with np.errstate(divide="ignore"):
             self._log_weights = np.log(self.weights)
         self._log_initial = np.where(self.weights > 0, 0, -np.inf)
@@ -79,24 +71,50 @@ class DensityProblem:
             self._log_initial += log_density("initial", initial, self.samples)
         if np.isneginf(self._log_initial).all():
             raise InputError("initial is zero at every sample")
-        if np.isneginf(self._log_initial + self.log_ratio).all():
+        if np.isneginf(self._log_initial + self._log_observed).all():
             raise InputError(
                 "observed is zero at every sample: the data are out of the model's reach"
             )
 
-    def _log_predicted(self, predicted: Any, outputs: Array, stride: int) -> Array:
+        pairwise = predicted is None and self._outputs.shape[1] > 2
+        stride = 1
+        if pairwise and most_pairs is not None:
+            affordable = max(checks.whole("most_pairs", most_pairs) // count, EXACT_UP_TO)
+            stride = -(-count // affordable)
+        self.kernel_samples = -(-count // stride)
+        self._own_kernels = predicted is None and stride == 1
         if predicted is None:
-            try:
-                kde = KDE(outputs[::stride], self.weights[::stride])
-            except InputError as error:
-                raise InputError(f"qoi: {error}") from None
-            return kde.logpdf(outputs if stride > 1 else None)
-        logs = log_density("predicted", predicted, outputs)
-        if np.isneginf(logs).any():
-            raise InputError("predicted is zero at one of its own samples")
+            predicted = _kernel_estimate(self._outputs[::stride], self.weights[::stride])
+        self._predicted = predicted
+        shortcut = self._log_ratio_of_contenders() if pairwise and stride == 1 else None
+        self._log_ratio = self.log_ratio if shortcut is None else shortcut
+
+    def _log_ratio_of_contenders(self) -> Array | None:
+        """log r where it can matter and −∞ elsewhere; None if that would save little.
+
+        A kernel estimate lies between a sample's own kernel and the kernels' common peak. That
+        bounds r by π_obs alone, and with sharp data rules out most samples.
+        """
+        heights = self._log_initial + self._log_observed
+        carries = self._log_observed > np.max(self._log_weights + self._log_observed) - _NEGLIGIBLE
+        contenders = carries | (heights >= heights.max() + self._log_weights)
+        if contenders.mean() > 1 / 3:
+            return None
+        logs = np.full(len(contenders), -np.inf)
+        log_predicted = self._predicted.logpdf(self._outputs[contenders])
+        logs[contenders] = self._log_observed[contenders] - log_predicted
         return logs
 
     # The update
+
+    @cached_property
+    def log_ratio(self) -> Array:
+        if self._own_kernels:
+            return self._log_observed - self._predicted.logpdf()
+        log_predicted = log_density("predicted", self._predicted, self._outputs)
+        if np.isneginf(log_predicted).any():
+            raise InputError("predicted is zero at one of its own samples")
+        return self._log_observed - log_predicted
 
     @cached_property
     def ratio(self) -> Array:
@@ -106,11 +124,11 @@ class DensityProblem:
     @cached_property
     def updated_weights(self) -> Array:
         """Each sample's share of the updated density."""
-        return special.softmax(self._log_weights + self.log_ratio)
+        return special.softmax(self._log_weights + self._log_ratio)
 
     @cached_property
     def mud_index(self) -> int:
-        return int(np.argmax(self._log_initial + self.log_ratio))
+        return int(np.argmax(self._log_initial + self._log_ratio))
 
     @property
     def mud_point(self) -> Array:
@@ -138,7 +156,7 @@ class DensityProblem:
     @cached_property
     def expected_ratio(self) -> float:
         """E(r), the mass of the updated density: near 1 when the model can predict the data."""
-        return float(np.sum(np.exp(self._log_weights + self.log_ratio)))
+        return float(np.sum(np.exp(self._log_weights + self._log_ratio)))
 
     @cached_property
     def expected_ratio_error(self) -> float:
@@ -204,6 +222,19 @@ class DensityProblem:
         if density not in ("initial", "updated", "posterior"):
             raise InputError(f'of must be "initial", "updated" or "posterior", but is {density!r}')
         return self.weights if density == "initial" else getattr(self, f"{density}_weights")
+
+
+def _log_observed(observed: Any, outputs: Array) -> Array:
+    if observed is not None:
+        return log_density("observed", observed, outputs)
+    return -(np.einsum("ij,ij->i", outputs, outputs) + outputs.shape[1] * np.log(2 * np.pi)) / 2
+
+
+def _kernel_estimate(outputs: Array, weights: Array) -> KDE:
+    try:
+        return KDE(outputs, weights)
+    except InputError as error:
+        raise InputError(f"qoi: {error}") from None
 
 
 def _varying_part(qoi: Array, weights: Array) -> Array:

@@ -142,7 +142,8 @@ def _leading(matrix: Array, count: int) -> tuple[Array, Array]:
     if min(matrix.shape) > max(40, 5 * count):
         start = np.random.default_rng(0).standard_normal(min(matrix.shape))
         try:
-            _, values, vectors = svds(matrix, count, v0=start, tol=1e-6)
+            # A short basis means fewer passes over the matrix, which is what the time goes on.
+            _, values, vectors = svds(matrix, count, ncv=2 * count + 6, v0=start, tol=1e-6)
         except ArpackError:
             pass  # the direct method below always works, only more slowly
         else:

@@ -1,6 +1,7 @@
 """Run the server: for one person on loopback, or for a class on the local network."""
 
 import errno
+import gc
 import os
 import socket
 import webbrowser
@@ -36,6 +37,10 @@ def warm_up() -> None:
     threadpool_limits(1)
     for name in ("", *CHAPTERS):
         Session(CHAPTERS).on_open(f"chapter={name}")
+    # Each closed tab sets off a full collection, which would stall the room while it looked
+    # through all that the libraries hold.
+    gc.collect()
+    gc.freeze()
 
 
 def serve(

@@ -31,7 +31,7 @@ LOW_WIND = {"start": 240.0, "hours": 24.0, "components": 1}
 HIGH_WIND = {"start": 83.0, "hours": 3.0, "components": 1}
 BOTH_WINDS = {"start": 144.0, "hours": 48.0, "components": 2}
 SPEEDS = np.linspace(0, 62, 125)
-ARRIVALS = np.arange(1, 11) / 10
+ARRIVALS = np.arange(1, 9) / 8
 EVERY_HALF_HOUR = slice(None, None, 10)
 
 
@@ -71,7 +71,7 @@ def frame(controls: Surge) -> Frame:
     }
     axes = {}
     if arriving:
-        data |= _arrivals(whole, window)
+        data |= _arrivals(whole, window.hours, problems)
         data["to_come"] = boxes(times[-1], controls.start + hours, -100, 100)
         axes = {name: View(x=(0, 1.03 * hours)) for name in ("slope_path", "cap_path", "ratio")}
     else:
@@ -155,23 +155,29 @@ def _closeup(window: surge.Window, chosen: DensityProblem) -> tuple[dict[str, Co
     return data, View((window.start, times[-1]), (-reach, reach))
 
 
-def _arrivals(whole: surge.Window, now: surge.Window) -> dict[str, Columns]:
-    """The estimates from growing shares of the window, as far as the data have come."""
-    lengths = [length for length in ARRIVALS * whole.hours if length < now.hours] + [now.hours]
-    results = np.array([_results(replace(whole, hours=length)) for length in lengths])
+def _arrivals(
+    whole: surge.Window, hours: float, problems: dict[int, DensityProblem]
+) -> dict[str, Columns]:
+    """The estimates from growing shares of the window, up to the `problems` of this many hours."""
+    lengths = [length for length in ARRIVALS * whole.hours if length < hours]
+    earlier = [_results_of(replace(whole, hours=length)) for length in lengths]
+    results = np.array([*earlier, _results(problems[1], problems[2])])
     return {
-        f"{name}_{count}": xy(lengths, results[:, count - 1, column])
+        f"{name}_{count}": xy([*lengths, hours], results[:, count - 1, column])
         for column, name in enumerate(("slope_path", "cap_path", "ratio"))
         for count in (1, 2)
     }
 
 
 @lru_cache(maxsize=1024)
-def _results(window: surge.Window) -> np.ndarray:
-    """The MUD point and E(r), in a row for one component and a row for two."""
+def _results_of(window: surge.Window) -> np.ndarray:
     # A copy, so that the cache's key does not hold on to the decomposition.
-    solved = map(replace(window).estimate, (1, 2))
-    return np.array([[*UNITS * each.mud_point, each.expected_ratio] for each in solved])
+    return _results(*map(replace(window).estimate, (1, 2)))
+
+
+def _results(*problems: DensityProblem) -> np.ndarray:
+    """A row of the MUD point and E(r) for each."""
+    return np.array([[*UNITS * each.mud_point, each.expected_ratio] for each in problems])
 
 
 def _table(problems: dict[int, DensityProblem]) -> Table:

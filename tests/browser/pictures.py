@@ -40,7 +40,10 @@ if __name__ == "__main__":
         )
         frames = list(film(tab, server.url))
     # One palette for all, so that only what moves is stored for each frame.
-    strip, (width, height) = Image.fromarray(np.vstack(frames)).quantize(255), frames[0].size
+    strip, (width, height) = (
+        Image.fromarray(np.vstack(frames)).quantize(255, Image.Quantize.MAXCOVERAGE),
+        frames[0].size,
+    )
     first, *rest = (
         strip.crop((0, top, width, top + height)) for top in range(0, strip.height, height)
     )

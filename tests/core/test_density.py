@@ -109,6 +109,27 @@ def test_a_flat_cloud_is_updated_within_its_plane(rng):
     assert flat.verdict.kind == "no_signal"
 
 
+@pytest.mark.parametrize("sharpness", [3, 30, 300])
+def test_ruling_samples_out_changes_no_result(rng, sharpness):
+    for _ in range(10):
+        samples, weights = (
+            rng.normal(size=(500, 3)),
+            rng.lognormal(0, 2, 500) * (rng.random(500) > 0.1),
+        )
+        qoi, given = (
+            sharpness * (samples + 0.3),
+            {"initial": stats.norm(1, 0.05), "weights": weights},
+        )
+        quick = DensityProblem(samples, qoi, **given)
+        full = DensityProblem(
+            samples, qoi, predicted=stats.gaussian_kde(qoi.T, weights=weights), **given
+        )
+        assert quick.mud_index == full.mud_index
+        assert_allclose(quick.updated_weights, full.updated_weights, atol=1e-12)
+        assert_allclose(quick.log_ratio, full.log_ratio)
+        assert_allclose(quick.expected_ratio, full.expected_ratio)
+
+
 def test_a_budget_of_pairs_changes_little(rng):
     samples = rng.uniform(-1, 1, (6000, 3))
     full = DensityProblem(samples, 4 * samples)

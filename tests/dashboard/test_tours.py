@@ -182,7 +182,7 @@ CLAIMS = {
     ),
     "E(r) says when there is enough": lambda f, but: (
         # The breeze is the first half of the window.
-        column(f, "ratio_2")[:5].max() < 0.3 and column(f, "ratio_2")[-1] > 0.6
+        column(f, "ratio_2")[:4].max() < 0.3 and column(f, "ratio_2")[-1] > 0.6
     ),
     "Two tables are all it takes": lambda f, but: (
         column(f, "envelope").min() < column(f, "observed").min() and "2,000 runs" in f.sentence
