@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from dashboard.shell.concepts import PALETTE
 from tests.browser import driver
 
 FOLDER = driver.ROOT / "assets" / "pictures"
@@ -39,12 +40,12 @@ if __name__ == "__main__":
             FOLDER / "poisson.png", optimize=True
         )
         frames = list(film(tab, server.url))
-    # One palette for all, so that only what moves is stored for each frame.
-    strip, (width, height) = (
-        Image.fromarray(np.vstack(frames)).quantize(255, Image.Quantize.MAXCOVERAGE),
-        frames[0].size,
-    )
+    # One palette for all, so that only what moves is stored for each frame. A sheet of each
+    # concept's colour keeps the small markers from losing theirs.
+    width, height = frames[0].size
+    sheets = [Image.new("RGB", (width, height // 8), concept.light) for concept in PALETTE]
+    strip = Image.fromarray(np.vstack([*frames, *sheets])).quantize(255)
     first, *rest = (
-        strip.crop((0, top, width, top + height)) for top in range(0, strip.height, height)
+        strip.crop((0, i * height, width, (i + 1) * height)) for i in range(len(frames))
     )
     first.save(FOLDER / "demo.gif", save_all=True, append_images=rest, duration=260, loop=0)
