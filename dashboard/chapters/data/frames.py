@@ -38,7 +38,7 @@ def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
     truth = np.array([ensemble.truth[name] for name in names]) if ensemble.truth else None
     shown = sorted(list(dict.fromkeys([*pair, *range(len(names))]))[:MOST_RIDGES])
     labels = {
-        index: f"{names[index][:30]}: {number(bounds[index][0])} to {number(bounds[index][1])}"
+        index: f"{names[index][:30]}: {' to '.join(number(end, 4) for end in bounds[index])}"
         for index in shown
     }
     fit, fit_view = _fit(ensemble, estimate)
