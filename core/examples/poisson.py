@@ -125,6 +125,11 @@ class Experiment:
     slopes: Array
     problem: DensityProblem
 
+    @property
+    def components_held(self) -> int:
+        """How many of the components asked for have any variance."""
+        return int(np.count_nonzero(self.pca.explained_variance))
+
     def level_lines(self, component: int, count: int = 9) -> dict[str, Array]:
         """Lines of one component over the first two knots, with any others held at MUD."""
         slope, mud = self.slopes[component, :2], self.problem.mud_point[:2]

@@ -80,7 +80,7 @@ def _field() -> Columns:
 
 def _sentence(run: poisson.Experiment, error: float) -> str:
     first, second = run.problem.narrowing[:2]
-    held = int(np.count_nonzero(run.pca.explained_variance))
+    held = run.components_held
     return (
         f"{counted(len(run.sensors), 'sensor')}, compressed to {counted(held, 'component')}, "
         f"put MUD {number(error, 2)} from the best spline. The spread of λ₁ is {first:.0%} of "
@@ -90,7 +90,7 @@ def _sentence(run: poisson.Experiment, error: float) -> str:
 
 def _notes(controls: Poisson, run: poisson.Experiment) -> list[str]:
     notes = []
-    held = int(np.count_nonzero(run.pca.explained_variance))
+    held = run.components_held
     if held < controls.components:
         notes.append(
             f"With {counted(len(run.sensors), 'sensor')} and {controls.knots} knots the data hold "
@@ -151,8 +151,8 @@ FIGURES = (
     Figure(
         "components",
         "Learned components",
-        "Level lines of the first two principal components over the first two knots. The two "
-        "families cross at right angles.",
+        "Level lines of the first two principal components over the first two knots. With two "
+        "knots, the families cross at right angles.",
         Axis("λ₁", poisson.BOUNDS),
         Axis("λ₂", poisson.BOUNDS),
         (

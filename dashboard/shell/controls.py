@@ -224,18 +224,20 @@ class Controls(param.Parameterized):
                 setattr(self, name, declared[name].parse(spell(value)))
             except ValueError as error:
                 refuse(name, error)
-        for name in declared:
-            allowed, reason = self._nearest_allowed(name)
+        for name, control in declared.items():
+            if not isinstance(control, Slider | Pick | Ticks):
+                continue
+            allowed, reason = self._nearest_allowed(name, control)
             if allowed != getattr(self, name):
                 setattr(self, name, allowed)
                 if name in values:
                     refuse(name, reason)
         return problems
 
-    def _nearest_allowed(self, name: str) -> tuple[Any, str]:
+    def _nearest_allowed(self, name: str, control: Slider | Pick | Ticks) -> tuple[Any, str]:
         value = getattr(self, name)
-        if name in (limits := self.limits()):
-            low, high = limits[name]
+        if isinstance(control, Slider):
+            low, high = self.limits().get(name, control.bounds)
             return min(max(value, low), high), f"here it must lie between {low:g} and {high:g}"
         if name in (options := self.options()):
             offered, default = options[name], self.defaults()[name]

@@ -24,7 +24,7 @@ def figure_csv(chapter: Chapter, controls: Controls, name: str) -> File:
     figure = next(each for each in chapter.figures if each.name == name)
     frame = chapter.frame(controls)
     view = frame.views.get(name, View())
-    head = ("series", "part", view.x_label or figure.x.label, view.y_label or figure.y.label or "y")
+    head = ("series", "part", view.x_label or figure.x.label, view.y_label or figure.y.label)
     rows: list[tuple[Any, ...]] = [(*head, "value")]
     for layer in {layer.data: layer for layer in figure.layers}.values():
         if layer.data in frame.data:
