@@ -3,18 +3,19 @@
 The names below are the public interface. See docs/python.md.
 """
 
+from core.calibration.estimation import estimate
+from core.calibration.running import run_ensemble
 from core.checks import InputError
-from core.density import DensityProblem
-from core.ensemble import run_ensemble
-from core.estimation import estimate
 from core.files.ensembles import read_ensemble, read_observations
 from core.files.problems import read_linear_problem
-from core.kde import KDE
-from core.linear import LinearProblem
-from core.mean_error import least_repeats, mean_error_map, wme_linear_form, wme_map
-from core.pca import PrincipalComponents, pca_map
-from core.sweeps import Sweep
-from core.verdict import Verdict, judge_linear
+from core.linear.judging import judge_linear
+from core.linear.problem import LinearProblem
+from core.linear.sweeps import Sweep
+from core.maps.mean_error import least_repeats, mean_error_map, wme_linear_form, wme_map
+from core.maps.pca import PrincipalComponents, pca_map
+from core.sampled.kde import KDE
+from core.sampled.problem import DensityProblem
+from core.verdict import Verdict
 
 __all__ = [
     "KDE",

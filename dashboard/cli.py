@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import core
-from core.files import results
+from core.calibration import results
 from dashboard import summaries
 
 _PORT = 5006

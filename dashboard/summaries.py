@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core import LinearProblem, judge_linear
-from core.estimation import Estimate
+from core.calibration.estimation import Estimate
 
 
 def printable(text: str) -> str:

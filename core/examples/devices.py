@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from core.checks import Array
-from core.linear import LinearProblem
-from core.mean_error import least_repeats, wme_linear_form
+from core.linear.problem import LinearProblem
+from core.maps.mean_error import least_repeats, wme_linear_form
 
 MOST_DEVICES, MOST_PARAMETERS = 30, 50
 PAIR_DEVICE, PAIR_TRUTH = np.array([[0.8, 0.6]]), np.array([1.1, 0.1])

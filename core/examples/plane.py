@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.checks import Array
-from core.linear import LinearProblem
+from core.linear.problem import LinearProblem
 
 TRUTH = np.array([0.75, 0.25])
 

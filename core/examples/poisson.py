@@ -16,8 +16,8 @@ from scipy.sparse.linalg import splu
 from skfem.models.poisson import laplace
 
 from core.checks import Array
-from core.density import DensityProblem
-from core.pca import PCAMap, PrincipalComponents
+from core.maps.pca import PCAMap, PrincipalComponents
+from core.sampled.problem import DensityProblem
 
 CELLS = 36
 BOUNDS = (-4.0, 0.0)

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from core.checks import Array
-from core.density import DensityProblem
-from core.distributions import Curve
-from core.kde import KDE
+from core.sampled.distributions import Curve
+from core.sampled.kde import KDE
+from core.sampled.problem import DensityProblem
 
 
 @dataclass(frozen=True)

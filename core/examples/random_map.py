@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from core.checks import Array
-from core.sweeps import Sweep
+from core.linear.sweeps import Sweep
 
 MOST_PARAMETERS = 500
 PAPER_KNOWLEDGE = 0.1

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from core.calibration.running import run_ensemble
 from core.checks import Array, InputError
-from core.ensemble import run_ensemble
 from core.examples import inlet
 from core.examples.sampling import even_samples
 from core.examples.surge import RUNS_FILE

@@ -7,15 +7,15 @@ import numpy as np
 
 from core.assets import ASSETS
 from core.checks import Array
-from core.density import DensityProblem
 from core.examples import inlet
-from core.pca import PrincipalComponents
+from core.maps.pca import PrincipalComponents
+from core.sampled.problem import DensityProblem
 
 RUNS_FILE = ASSETS / "surge" / "runs.npz"
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class ShippedRuns:
     """The runs in low-rank form, levels = mean + scores @ patterns, and the run at the truth."""
 
     samples: Array
@@ -29,9 +29,9 @@ class Ensemble:
 
 
 @cache
-def shipped() -> Ensemble:
+def shipped() -> ShippedRuns:
     with np.load(RUNS_FILE) as arrays:
-        return Ensemble(**{name: arrays[name].astype(float) for name in arrays})
+        return ShippedRuns(**{name: arrays[name].astype(float) for name in arrays})
 
 
 def observations(sigma: float, seed: int) -> Array:

@@ -1,1 +1,1 @@
-"""Read the files that people have, and write results."""
+"""Read the files that people have, and write tables. Nothing here knows of estimation."""

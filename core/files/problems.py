@@ -9,7 +9,7 @@ from core.checks import InputError
 from core.files.limits import check_values
 from core.files.names import quoted, suggestion
 from core.files.source import File, Source
-from core.linear import LinearProblem
+from core.linear.problem import LinearProblem
 
 _ARGUMENTS = tuple(inspect.signature(LinearProblem).parameters)
 # The names that the `mud` package gives the same arguments.

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from core.examples.random_map import MOST_PARAMETERS, PAPER_KNOWLEDGE, RandomMap
-from core.sweeps import relative_errors
+from core.linear.sweeps import relative_errors
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, LEAST_SQUARES, MAP, MUD, TRUTH
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, linear, logarithmic

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core import LinearProblem
-from core.quadratic import Quadratic, ellipse_outline
+from core.linear.quadratic import Quadratic, ellipse_outline
 from dashboard.shell.concepts import INITIAL, LEAST_SQUARES, MAP, MUD, TRUTH
 from dashboard.shell.figures import Lines, Points
 from dashboard.shell.frame import Columns, View, xy

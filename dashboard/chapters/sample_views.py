@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from core import DensityProblem
-from core.density import Bounds
-from core.distributions import thin
+from core.sampled.distributions import thin
+from core.sampled.problem import Bounds
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, TRUTH
 from dashboard.shell.figures import Axis, Figure, Fills, Labels, Layer, Lines, Points
 from dashboard.shell.frame import Columns, Row, Table, View, at, boxes, indexed, number, under, xy

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 import core
-from core import InputError, estimation
+from core import InputError
+from core.calibration import estimation
+from core.calibration.initial import COLUMN
 from core.examples import cooling
-from core.initial import COLUMN
 from dashboard.chapters.data.files import Files, Pair, example
 from dashboard.shell.controls import (
     Choice,

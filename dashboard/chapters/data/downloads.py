@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from core import InputError
+from core.calibration import results
 from core.examples import cooling
-from core.files import results
 from dashboard.chapters.data.controls import Data
 from dashboard.shell.chapter import File
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import core
-from core import InputError, LinearProblem, estimation
+from core import InputError, LinearProblem
+from core.calibration import estimation
 from core.examples import cooling
 from core.files.ensembles import read_either
 from core.files.records import Ensemble, Observations

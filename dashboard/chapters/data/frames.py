@@ -3,7 +3,7 @@
 import numpy as np
 
 from core import LinearProblem, judge_linear
-from core.estimation import Estimate
+from core.calibration.estimation import Estimate
 from core.files.records import Ensemble
 from dashboard.chapters import linear_views, sample_views
 from dashboard.chapters.data.controls import Data

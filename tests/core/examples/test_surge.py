@@ -41,7 +41,7 @@ def test_the_samples_fill_the_box_without_the_truth():
 
 def test_remaking_stores_what_was_run(tmp_path, capsys):
     remake(tmp_path / "runs.npz", samples=4, hours=30)
-    stored = surge.Ensemble(**np.load(tmp_path / "runs.npz"))
+    stored = surge.ShippedRuns(**np.load(tmp_path / "runs.npz"))
     assert_allclose(stored.samples, surge.shipped().samples[:4])
     assert_allclose(stored.levels(slice(None)), inlet.simulate(stored.samples, 30), atol=1e-3)
     assert "100%" in capsys.readouterr().err

@@ -13,8 +13,8 @@ from scipy import linalg
 
 from core import checks
 from core.checks import Array
-from core.quadratic import Quadratic
-from core.row_space import RowSpace
+from core.linear.quadratic import Quadratic
+from core.linear.row_space import RowSpace
 
 
 class LinearProblem:

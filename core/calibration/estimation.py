@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from core import checks
-from core import initial as initials
+from core.calibration import initial as initials
 from core.checks import Array, InputError
-from core.density import DensityProblem
 from core.files.names import listed, quoted
 from core.files.records import Ensemble, Observations
-from core.mean_error import wme_map
-from core.pca import pca_map
+from core.maps.mean_error import wme_map
+from core.maps.pca import pca_map
+from core.sampled.problem import DensityProblem
 
 MOST_DEFAULT_COMPONENTS = 10
 PAPER_SIGMA = 0.05

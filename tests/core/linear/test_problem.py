@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, optimize
 
 from core import InputError, LinearProblem, judge_linear
-from core.quadratic import Quadratic, ellipse_outline
+from core.linear.quadratic import Quadratic, ellipse_outline
 
 SHAPES = [(1, 1, 1), (1, 4, 1), (3, 7, 3), (4, 4, 4), (6, 3, 3), (4, 6, 2), (5, 5, 1)]
 

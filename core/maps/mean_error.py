@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from core import checks
 from core.checks import Array, InputError
-from core.linear import LinearProblem
+from core.linear.problem import LinearProblem
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from core.calibration.estimation import Estimate
 from core.checks import InputError
-from core.estimation import Estimate
 from core.files.writing import csv_bytes
-from core.linear import LinearProblem
-from core.verdict import judge_linear
+from core.linear.judging import judge_linear
+from core.linear.problem import LinearProblem
 
 FORMAT_VERSION = 1
 

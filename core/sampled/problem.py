@@ -9,10 +9,11 @@ from scipy import linalg, special
 
 from core import checks
 from core.checks import Array, InputError
-from core.distributions import Curve, log_density, moments, smooth
-from core.kde import EXACT_UP_TO, KDE
-from core.pca import triangle
-from core.verdict import Evidence, Verdict, judge
+from core.maps.pca import triangle
+from core.sampled.distributions import Curve, log_density, moments, smooth
+from core.sampled.judging import Evidence, judge
+from core.sampled.kde import EXACT_UP_TO, KDE
+from core.verdict import Verdict
 
 Bounds = tuple[float, float]
 

@@ -1,0 +1,1 @@
+"""From runs and observations to a result."""

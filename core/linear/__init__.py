@@ -1,0 +1,1 @@
+"""Linear Gaussian problems, in closed form."""

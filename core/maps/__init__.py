@@ -1,0 +1,1 @@
+"""Maps from many noisy measurements to a few outputs."""

@@ -1,0 +1,1 @@
+"""Densities from samples: the update, and the checks on it."""
