@@ -10,7 +10,7 @@ import pytest
 
 from core.assets import ASSETS
 from dashboard.chapters import CHAPTERS
-from dashboard.cli import main
+from dashboard.commands.cli import main
 from dashboard.shell.session import Session
 
 ROOT = Path(__file__).resolve().parents[1]

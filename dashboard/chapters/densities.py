@@ -6,13 +6,13 @@ from functools import lru_cache
 import numpy as np
 
 from core.examples.power import Estimate, Initial, PowerProblem
-from dashboard.chapters import sample_views
-from dashboard.chapters.linear_views import MAP_POINT, MUD_POINT, TRUTH_POINT
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MAP, MUD, OBSERVED, PREDICTED
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, Switch, linear, logarithmic
 from dashboard.shell.figures import Axis, Drag, Figure, Fills, Lines, Points
 from dashboard.shell.frame import Columns, Frame, Row, Table, View, ceiling, number, under, xy
+from dashboard.views import sampled as sample_views
+from dashboard.views.linear import MAP_POINT, MUD_POINT, TRUTH_POINT
 
 REPEATS = np.geomspace(1, 1000, 13).round()
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from core import LinearProblem, judge_linear
 from core.examples import plane
-from dashboard.chapters import linear_views as views
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, LEAST_SQUARES, MAP, MUD, OBSERVED, Concept
 from dashboard.shell.controls import Controls, Slider, Switch, linear, logarithmic
 from dashboard.shell.figures import Axis, Drag, Figure, Fills, Labels, Layer, Lines
 from dashboard.shell.frame import Frame, Row, Table, at, number, xy
+from dashboard.views import linear as views
 
 CENTRE = np.array([0.4, 0.4])
 RADII = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4.5, 7])

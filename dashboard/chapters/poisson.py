@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 
 from core.examples import poisson
-from dashboard.chapters import sample_views as views
-from dashboard.chapters.linear_views import square_view
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
 from dashboard.shell.controls import Controls, Places, Seed, Slider, Switch, logarithmic
 from dashboard.shell.figures import Axis, Figure, Fills, Image, Lines, Place, Points
 from dashboard.shell.frame import Columns, Frame, Row, View, at, boxes, counted, number, xy
+from dashboard.views import sampled as views
+from dashboard.views.linear import square_view
 
 HEIGHTS = np.linspace(0, 1, 101)
 SPAN = (-4.15, 0.15)

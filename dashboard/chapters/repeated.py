@@ -6,7 +6,6 @@ import numpy as np
 
 from core import LinearProblem, judge_linear
 from core.examples.devices import MOST_DEVICES, MOST_PARAMETERS, PAIR_TRUTH, Devices, informed
-from dashboard.chapters import linear_views as views
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
 from dashboard.shell.controls import Controls, Seed, Slider, logarithmic
@@ -24,6 +23,7 @@ from dashboard.shell.frame import (
     uprights,
     xy,
 )
+from dashboard.views import linear as views
 
 PAPER_REPEATS = (10, 100, 1000, 10_000)
 ALL_REPEATS = np.geomspace(1, 1e6, 19)

@@ -28,7 +28,7 @@ _QUIET += ["--disable-component-update", "--disable-sync"]
 COMMAND = shlex.split(os.environ.get("MUD_EXPLORER_COMMAND", "")) or [
     sys.executable,
     "-c",
-    "import sys; from dashboard.cli import main; sys.exit(main())",
+    "import sys; from dashboard.commands.cli import main; sys.exit(main())",
 ]
 
 

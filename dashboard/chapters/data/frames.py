@@ -5,9 +5,10 @@ import numpy as np
 from core import LinearProblem, judge_linear
 from core.calibration.estimation import Estimate
 from core.files.records import Ensemble
-from dashboard.chapters import linear_views, sample_views
 from dashboard.chapters.data.controls import Data
 from dashboard.shell.frame import Columns, Frame, Row, Table, View, at, band, counted, number, xy
+from dashboard.views import linear as linear_views
+from dashboard.views import sampled as sample_views
 
 MOST_RIDGES = 5
 MOST_ROWS = 200

@@ -7,7 +7,7 @@ import pytest
 
 import core
 from core.examples.cooling import ENSEMBLE, OBSERVATIONS, PROBLEM
-from dashboard.cli import main
+from dashboard.commands.cli import main
 
 ESTIMATE = ["estimate", str(ENSEMBLE), str(OBSERVATIONS)]
 
@@ -83,7 +83,8 @@ def test_a_busy_port(capsys):
 
 @pytest.mark.parametrize("arguments", [ESTIMATE, ["solve", str(PROBLEM)]])
 def test_the_number_commands_import_no_plotting_library(arguments):
-    code = f"import sys; from dashboard.cli import main; main({arguments!r}); print(*sys.modules)"
+    code = f"import sys; from dashboard.commands.cli import main; main({arguments!r})"
+    code += "; print(*sys.modules)"
     output = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8")
     modules = set(output.splitlines()[-1].split())
     assert "core" in modules

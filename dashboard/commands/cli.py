@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import core
 from core.calibration import results
-from dashboard import summaries
+from dashboard.commands import summaries
 
 _PORT = 5006
 
@@ -94,13 +94,13 @@ def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str)
 
 
 def _serve(arguments: argparse.Namespace) -> None:
-    from dashboard.serving import serve
+    from dashboard.commands.serving import serve
 
     serve(arguments.address or "127.0.0.1", arguments.port, browse=not arguments.no_browser)
 
 
 def _serve_class(arguments: argparse.Namespace) -> None:
-    from dashboard.serving import serve
+    from dashboard.commands.serving import serve
 
     serve(
         arguments.address or "0.0.0.0",

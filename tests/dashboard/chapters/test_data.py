@@ -12,7 +12,7 @@ from dashboard.chapters.data import downloads
 from dashboard.chapters.data.controls import Data
 from dashboard.shell import messages
 from dashboard.shell.session import Session
-from tests.dashboard.test_chapters import assert_drawable
+from tests.dashboard.chapters.test_chapters import assert_drawable
 
 CHAPTER = CHAPTERS["data"]
 NASTY = ["<img src=x>", "=1+1", "'); raise SystemExit #", "$$x$$"]

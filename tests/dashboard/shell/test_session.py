@@ -13,7 +13,7 @@ from dashboard.chapters import CHAPTERS, configured
 from dashboard.shell.export import figure_csv, slide
 from dashboard.shell.frame import number
 from dashboard.shell.session import Session
-from tests.dashboard.test_chapters import random_settings
+from tests.dashboard.chapters.test_chapters import random_settings
 
 
 def opened(query, chapters=CHAPTERS):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from core.examples import inlet
-from dashboard.chapters.sample_views import joint_layers
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, RULE, TRUTH
 from dashboard.shell.figures import Axis, Figure, Fills, Image, Lines, Points, Window
+from dashboard.views.sampled import joint_layers
 
 # The cap is drawn in thousandths.
 UNITS = np.array([1, 1000])

@@ -8,8 +8,7 @@ import numpy as np
 from core import DensityProblem
 from core.examples import inlet, surge
 from core.examples.shallow_water import drag_coefficient
-from dashboard.chapters import sample_views as views
-from dashboard.chapters.surge_figures import FIGURES, LAYOUTS, UNITS
+from dashboard.chapters.surge.figures import FIGURES, LAYOUTS, UNITS
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import MUD
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, linear, logarithmic
@@ -26,6 +25,7 @@ from dashboard.shell.frame import (
     under,
     xy,
 )
+from dashboard.views import sampled as views
 
 LOW_WIND = {"start": 240.0, "hours": 24.0, "components": 1}
 HIGH_WIND = {"start": 83.0, "hours": 3.0, "components": 1}

@@ -66,7 +66,7 @@ def serve(
     try:
         # With several processes, only the forked ones return from here; the first watches them.
         server = Server(
-            {ROUTE: build_single_handler_application(Path(__file__).parent)},
+            {ROUTE: build_single_handler_application(Path(__file__).parents[1])},
             address=address,
             port=port,
             allow_websocket_origin=hosts,
