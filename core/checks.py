@@ -77,6 +77,13 @@ def positives(name: str, value: ArrayLike, size: int, each: str) -> Array:
     return np.full(size, array.item()) if array.size == 1 else vector(name, array, size, each)
 
 
+def level(value: Any) -> float:
+    """The share of a density that an interval holds."""
+    if (share := positive("level", value)) >= 1:
+        raise InputError(f"level must be below 1, as in 0.95, but is {share:g}")
+    return share
+
+
 def whole(name: str, value: Any, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, but is {value!r}")

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from core.checks import Array, InputError
-from core.files.names import quoted
 from core.files.records import Ensemble
+from core.words import quoted
 
 COLUMN = "column:"
 _CALL = re.compile(r"\s*(\w+)\s*\(([^()]*)\)\s*,?")

@@ -1,7 +1,6 @@
 """Results as JSON and CSV, the same from the command line and from the page."""
 
 import json
-from dataclasses import asdict
 from itertools import chain
 from typing import Any
 
@@ -12,6 +11,8 @@ from core.checks import InputError
 from core.files.writing import csv_bytes
 from core.linear.judging import judge_linear
 from core.linear.problem import LinearProblem
+from core.sampled.problem import DensityProblem
+from core.verdict import LEFT_ALONE, Verdict
 
 FORMAT_VERSION = 1
 
@@ -40,7 +41,8 @@ _SAMPLED = (
 
 def linear_json(problem: LinearProblem) -> str:
     fields = {name: getattr(problem, name) for name in _LINEAR}
-    return _json("linear", fields | {"verdict": asdict(judge_linear(problem))})
+    fields |= _error_bars(problem)
+    return _json("linear", fields | {"verdict": _verdict(judge_linear(problem))})
 
 
 def estimate_json(estimate: Estimate) -> str:
@@ -49,13 +51,17 @@ def estimate_json(estimate: Estimate) -> str:
         "ensemble",
         {"parameters": estimate.parameters}
         | {name: getattr(problem, name) for name in _SAMPLED}
+        | _error_bars(problem)
         | {
+            "solutions": [each._asdict() for each in problem.solutions],
+            "sigma": np.median(estimate.measured.noise.sigma),
+            "correlation": estimate.measured.noise.correlation,
             "map": estimate.map,
             "components": problem.qoi.shape[1],
             "explained_variance": estimate.explained_variance,
             "runs": len(problem.samples),
             "measurements": len(estimate.data),
-            "verdict": asdict(problem.verdict),
+            "verdict": _verdict(problem.verdict),
             "notes": estimate.notes,
             "warnings": estimate.warnings,
         },
@@ -71,6 +77,21 @@ def weights_csv(estimate: Estimate) -> bytes:
         head.append(name)
     table = np.c_[problem.samples, problem.ratio, problem.updated_weights]
     return csv_bytes(chain([head], map(np.ndarray.tolist, table)))
+
+
+def _error_bars(problem: LinearProblem | DensityProblem) -> dict[str, Any]:
+    """Each is null while too few samples carry the weight."""
+    if isinstance(problem, DensityProblem) and not problem.has_interval:
+        return dict.fromkeys(("updated_std", "interval", "informed"))
+    return {
+        "updated_std": problem.updated_std,
+        "interval": problem.interval(),
+        "informed": problem.narrowing <= LEFT_ALONE,
+    }
+
+
+def _verdict(verdict: Verdict) -> dict[str, str]:
+    return {name: getattr(verdict, name) for name in ("kind", "cause", "finding", "advice")}
 
 
 def _json(kind: str, fields: dict[str, Any]) -> str:

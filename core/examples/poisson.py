@@ -16,8 +16,12 @@ from scipy.sparse.linalg import splu
 from skfem.models.poisson import laplace
 
 from core.checks import Array
+from core.maps.noise import Noise
 from core.maps.pca import PCAMap, PrincipalComponents
+from core.sampled.fit import Fit, nearest
+from core.sampled.judging import Context
 from core.sampled.problem import DensityProblem
+from core.words import lambdas
 
 CELLS = 36
 BOUNDS = (-4.0, 0.0)
@@ -124,6 +128,7 @@ class Experiment:
     pca: PCAMap
     slopes: Array
     problem: DensityProblem
+    fit: Fit
 
     @property
     def components_held(self) -> int:
@@ -149,6 +154,7 @@ def experiment(
     knots: int,
     seed: int,
     placed: Array | None = None,
+    bounds: tuple[float, float] = BOUNDS,
 ) -> Experiment:
     """Estimate the flux from random `sensors` and any `placed` ones.
 
@@ -158,14 +164,23 @@ def experiment(
     placed = np.empty((0, 2)) if placed is None else placed
     positions = np.vstack([places.uniform(0.05, 0.95, (sensors, 2)), placed])
     errors = np.r_[noise.standard_normal(sensors), placed_noise.standard_normal(len(placed))]
-    draws = np.column_stack([stream.uniform(*BOUNDS, samples) for stream in by_knot])
+    draws = np.column_stack([stream.uniform(*bounds, samples) for stream in by_knot])
 
     read = sensor_matrix(positions)
     offset, gains = affine_fields(knots)
     offset, gains = read @ offset, gains @ read.T
-    pca = PrincipalComponents.of_affine_model(
-        draws, offset, gains, sigma, min(components, len(positions))
-    ).map(read @ true_field().ravel() + sigma * errors)
+    data = read @ true_field().ravel() + sigma * errors
+    count = min(components, len(positions))
+    kept = PrincipalComponents.of_affine_model(
+        draws, offset, gains, sigma, max(count, min(knots, len(positions)))
+    )
+    pca, whole = kept.map(data, count), kept.map(data).qoi
 
-    problem = DensityProblem(draws, pca.qoi, most_pairs=_MOST_PAIRS)
-    return Experiment(positions, pca, pca.components @ gains.T / sigma, problem)
+    # From bottom to top, so that a flux that no spline can follow shows as a pattern.
+    order = np.argsort(positions[:, 1])
+    closest = draws[nearest(np.einsum("ij,ij->i", whole, whole), knots)]
+    fit = Fit((offset + closest @ gains)[:, order], data[order], Noise.of(sigma, len(data)), knots)
+    names = [f"sensor {index + 1}" for index in order]
+    context = Context(lambdas(knots), names, "pca", kept.above_noise, fit)
+    problem = DensityProblem(draws, pca.qoi, most_pairs=_MOST_PAIRS, context=context)
+    return Experiment(positions, pca, pca.components @ gains.T / sigma, problem, fit)

@@ -153,8 +153,21 @@ class PowerProblem:
 
     def deviations(self) -> tuple[float, float]:
         """The standard deviations of the updated density and of the posterior."""
-        log_updated = np.log(self.slope(self.grid)) + self.observed.logpdf(self.grid**self.power)
-        return self._deviation(log_updated), self._deviation(self._log_joint(self.grid))
+        return self._deviation(self._log_updated), self._deviation(self._log_joint(self.grid))
+
+    def interval(self, level: float = 0.95) -> Array:
+        """Q keeps the order, so these are the quantiles of the observed density within D."""
+        sign = -1 if self.mean < 0 else 1
+        centre, sigma = abs(self.mean), self.observed.sigma
+        # In logarithms, for the data may lie far beyond D.
+        low, high = special.log_ndtr((np.array([-1, 1]) - centre) / sigma)
+        shares = np.array([1 - level, 1 + level]) / 2
+        logs = np.logaddexp(np.log1p(-shares) + low, np.log(shares) + high)
+        return np.sort(sign * self.inverse(centre + sigma * special.ndtri_exp(logs)))
+
+    @property
+    def _log_updated(self) -> Array:
+        return np.log(self.slope(self.grid)) + self.observed.logpdf(self.grid**self.power)
 
     def _deviation(self, log_density: Array) -> float:
         weights = special.softmax(log_density + np.log(np.gradient(self.grid)))

@@ -8,7 +8,10 @@ import numpy as np
 from core.assets import ASSETS
 from core.checks import Array
 from core.examples import inlet
+from core.maps.noise import Noise
 from core.maps.pca import PrincipalComponents
+from core.sampled.fit import Fit, nearest
+from core.sampled.judging import Context
 from core.sampled.problem import DensityProblem
 
 RUNS_FILE = ASSETS / "surge" / "runs.npz"
@@ -70,5 +73,15 @@ class Window:
             self.most_components,
         )
 
-    def estimate(self, components: int) -> DensityProblem:
-        return DensityProblem(shipped().samples, self._components.map(self.data, components).qoi)
+    @cached_property
+    def fit(self) -> Fit:
+        outputs = self._components.map(self.data).qoi
+        closest = nearest(np.einsum("ij,ij->i", outputs, outputs), 2)
+        levels = shipped().levels(closest.tolist(), self.records)
+        return Fit(levels, self.data, Noise.of(self.sigma, len(self.data)), 2)
+
+    def estimate(self, components: int, *, check_fit: bool = True) -> DensityProblem:
+        fit = self.fit if check_fit else None
+        context = Context(map="pca", useful=self._components.above_noise, fit=fit)
+        outputs = self._components.map(self.data, components).qoi
+        return DensityProblem(shipped().samples, outputs, context=context)

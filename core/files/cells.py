@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.checks import Array
-from core.files.names import quoted, tidy
+from core.files.names import tidy
 from core.files.source import Source
+from core.words import quoted
 
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "D": "e", "d": "e", "E": "e"})
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)

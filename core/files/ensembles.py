@@ -8,10 +8,11 @@ import numpy as np
 
 from core.checks import InputError
 from core.files import arrays
-from core.files.names import folded, listed, quoted, suggestion
+from core.files.names import folded, suggestion
 from core.files.records import Ensemble, Observations
 from core.files.source import File, Source
 from core.files.tables import Table, names_observations
+from core.words import listed, quoted
 
 _UNNAMED = ("", "unnamed: 0")
 _COUNTERS = ("index", "idx", "id", "#", "no", "no.", "nr", "row", "run", "run_id", "sample")

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from core.checks import InputError
+from core.words import listed, quoted
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -16,16 +17,6 @@ def tidy(name: str) -> str:
 
 def folded(name: str) -> str:
     return unicodedata.normalize("NFKC", tidy(name)).casefold()
-
-
-def quoted(text: str) -> str:
-    text = " ".join(text.split())
-    return f"“{text if len(text) <= 60 else text[:60] + '…'}”"
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -7,9 +7,10 @@ from typing import Any
 from core import checks
 from core.checks import InputError
 from core.files.limits import check_values
-from core.files.names import quoted, suggestion
+from core.files.names import suggestion
 from core.files.source import File, Source
 from core.linear.problem import LinearProblem
+from core.words import quoted
 
 _ARGUMENTS = tuple(inspect.signature(LinearProblem).parameters)
 # The names that the `mud` package gives the same arguments.

@@ -11,8 +11,9 @@ from typing import Any
 
 from core.files.cells import NumberReader
 from core.files.limits import check_values
-from core.files.names import folded, quoted, tidy
+from core.files.names import folded, tidy
 from core.files.source import Source
+from core.words import quoted
 
 # A row's number in the file, counted from 1, and its cells.
 Line = tuple[int, list[str]]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
+from scipy import linalg, special
 
 from core import checks
 from core.checks import Array
@@ -119,6 +119,23 @@ class LinearProblem:
     def effective_regularisation(self) -> Array:
         """R = (αΣ_init)⁻¹ − Aᵀ Σ_pred⁺ A. It is zero when every direction is informed."""
         return _gram(self.modified_regulariser.factor.T)
+
+    # Error bars
+
+    @cached_property
+    def updated_std(self) -> Array:
+        """Each parameter's standard deviation under the updated density."""
+        return np.linalg.norm(self._updated_root, axis=1)
+
+    def interval(self, level: float = 0.95) -> Array:
+        """For each parameter, the two ends of the central `level` of the updated density."""
+        reach = special.ndtri((1 + checks.level(level)) / 2) * self.updated_std
+        return np.c_[self.mud_point - reach, self.mud_point + reach]
+
+    @property
+    def narrowing(self) -> Array:
+        """For each parameter, the updated standard deviation as a share of the initial one."""
+        return self.updated_std / np.linalg.norm(self._initial_root, axis=1)
 
     # Functionals: call one with a point, or with points along the last axis.
 

@@ -5,6 +5,7 @@ on them. Centring removes the data, so one decomposition serves any number of da
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,10 @@ from scipy.sparse.linalg import ArpackError, svds
 
 from core import checks
 from core.checks import Array, InputError
+from core.maps.noise import Noise
+
+Sigma = ArrayLike | Noise
+Components = float | str
 
 # Iterating on XᵀX cannot tell a singular value below this share of the largest from zero.
 _RESOLUTION = 1e-7
@@ -33,22 +38,27 @@ class PCAMap:
 class PrincipalComponents:
     """The leading components of an ensemble, kept so that new data cost almost nothing.
 
-    `components` is a count, or a share of the variance between 0 and 1.
+    `components` is a count, a share of the variance between 0 and 1, or "auto" for those that vary
+    more than the noise does.
     """
 
-    def __init__(self, predictions: ArrayLike, sigma: ArrayLike, components: float) -> None:
+    def __init__(self, predictions: ArrayLike, sigma: Sigma, components: Components) -> None:
         predictions = checks.sample_rows("predictions", predictions)
-        self._sigma = checks.positives("sigma", sigma, predictions.shape[1], "measurement")
+        self._noise = Noise.of(sigma, predictions.shape[1])
         self._mean = predictions.mean(axis=0)
-        centred = predictions - self._mean
-        centred /= self._sigma
-        rounding = 1e-13 * np.sqrt(len(centred)) * np.linalg.norm(self._mean / self._sigma)
+        centred = self._noise.whiten(predictions - self._mean, overwrite=True)
+        rounding = 1e-13 * np.sqrt(len(centred)) * np.linalg.norm(self._noise.whiten(self._mean))
         self._shares, self._vectors = _decompose(centred, components, float(rounding))
         self._scores = centred @ self._vectors.T
 
+    @property
+    def above_noise(self) -> int:
+        """How many of the kept components vary more between the samples than the noise does."""
+        return int(np.sum(np.einsum("ij,ij->j", self._scores, self._scores) >= len(self._scores)))
+
     @classmethod
     def of_affine_model(
-        cls, samples: Array, offset: Array, gains: Array, sigma: ArrayLike, components: float
+        cls, samples: Array, offset: Array, gains: Array, sigma: Sigma, components: int
     ) -> "PrincipalComponents":
         """The same for predictions = offset + samples @ gains, without ever forming them.
 
@@ -59,25 +69,29 @@ class PrincipalComponents:
         root = np.linalg.cholesky(centred.T @ centred).T
         # These few rows have the ensemble's mean and, up to a factor, its covariance.
         pca = cls(offset + (centre + np.vstack([root, -root])) @ gains, sigma, components)
-        pca._scores = centred @ (gains / pca._sigma @ pca._vectors.T)
+        pca._scores = centred @ (pca._noise.whiten(gains) @ pca._vectors.T)
         return pca
 
-    def map(self, data: ArrayLike, components: float | None = None) -> PCAMap:
+    def map(self, data: ArrayLike, components: Components | None = None) -> PCAMap:
         """The map for these data, on all the kept components or on fewer."""
         data = checks.vector("data", data, len(self._mean), "column of predictions")
+        if _is_auto(components):
+            components = max(self.above_noise, 1)
         count = len(self._shares) if components is None else _count(components, self._shares)
         if count > len(self._shares):
             raise InputError(f"components asks for more than the {len(self._shares)} kept")
         vectors = self._vectors[:count]
-        qoi = self._scores[:, :count] + vectors @ ((self._mean - data) / self._sigma)
+        qoi = self._scores[:, :count] + vectors @ self._noise.whiten(self._mean - data)
         return PCAMap(qoi, self._shares[:count], vectors)
 
 
-def pca_map(predictions: ArrayLike, data: ArrayLike, sigma: ArrayLike, components: float) -> PCAMap:
+def pca_map(
+    predictions: ArrayLike, data: ArrayLike, sigma: Sigma, components: Components
+) -> PCAMap:
     """Project the residuals (predictions − data) / σ on their leading principal components.
 
-    `predictions` is samples × measurements, and `sigma` one value or one per measurement.
-    `components` is a count, or a share of the variance between 0 and 1.
+    `predictions` is samples × measurements, and `sigma` one value, one per measurement or a
+    covariance matrix. `components` is a count, a share of the variance between 0 and 1, or "auto".
 
     >>> pca_map([[0, 0], [3, 4], [6, 8]], data=[3, 4], sigma=1, components=1).qoi.round(9) + 0
     array([[-5.],
@@ -92,31 +106,42 @@ def triangle(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
-def _is_share(components: float) -> bool:
-    return isinstance(components, float | np.floating) and 0 < components <= 1
+def _is_auto(components: object) -> bool:
+    return isinstance(components, str) and components == "auto"
 
 
-def _count(components: float, shares: Array) -> int:
+def _is_share(components: object) -> bool:
+    return isinstance(components, float | np.floating) and 0 < float(components) <= 1
+
+
+def _count(components: Any, shares: Array) -> int:
     """How many components are meant; one more than there are `shares` if those fall short."""
     if _is_share(components):
         return int(np.searchsorted(np.cumsum(shares), components - 1e-11)) + 1
     if isinstance(components, bool) or not isinstance(components, int | np.integer):
         raise InputError(
-            f"components must be a whole number, or a share between 0 and 1, but is {components!r}"
+            f'components must be a count, a share between 0 and 1, or "auto", not {components!r}'
         )
     return checks.whole("components", components)
 
 
-def _decompose(centred: Array, components: float, rounding: float) -> tuple[Array, Array]:
+def _decompose(centred: Array, components: Components, rounding: float) -> tuple[Array, Array]:
     total = float(np.einsum("ij,ij->", centred, centred))
     if not np.isfinite(total):
         raise InputError("predictions / sigma is too large to square; rescale the measurements")
     if np.sqrt(total) <= rounding:
         raise InputError("predictions are the same for every sample, so they hold no signal")
 
-    if _is_share(components):
+    def wanted(values: Array) -> int:
+        """One more than there are `values` if those fall short."""
+        if not _is_auto(components):
+            return _count(components, values**2 / total)
+        above = int(np.sum(values**2 >= len(centred)))
+        return above + 1 if above == len(values) else max(above, 1)
+
+    if _is_share(components) or _is_auto(components):
         values, vectors = _leading(centred, 4)
-        while (count := _count(components, values**2 / total)) > len(values):
+        while (count := wanted(values)) > len(values):
             if len(values) == min(centred.shape):
                 count = len(values)
                 break

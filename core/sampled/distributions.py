@@ -99,6 +99,12 @@ def smooth(
     return Curve(np.linspace(low, high, points), density[margin : margin + points])
 
 
+def quantiles(values: Array, weights: Array, shares: Array) -> Array:
+    """Each sample stands at the middle of its weight, with straight lines in between."""
+    order = np.argsort(values)
+    return np.interp(shares, np.cumsum(weights[order]) - weights[order] / 2, values[order])
+
+
 def thin(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
     """At most `count` samples that picture all of them, and the weight each then stands for.
 

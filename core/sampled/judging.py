@@ -1,122 +1,310 @@
-"""The verdict on a problem solved from samples."""
+"""The verdict on a problem solved from samples: the first thing wrong, causes before symptoms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
 
 from core.checks import Array
-from core.verdict import Verdict
+from core.sampled import predictability
+from core.sampled.fit import LEAST_FOR_PATTERNS, Fit
+from core.sampled.fit_verdict import judge_fit
+from core.verdict import Verdict, what_is_informed
+from core.words import beside, counted, lambdas, listed, rounded, rounded_up
+
+if TYPE_CHECKING:
+    from core.sampled.problem import DensityProblem
 
 # Below this many effective samples, the standard error of E(r) passes a third of its value.
 FEW_SAMPLES = 10
-# How far E(r) may lie from 1 beyond two standard errors: room for the kernel estimate's bias.
-_RATIO_SLACK = 0.1
+_ENOUGH_SAMPLES = 50
+# Outputs that vary this many times as much as the noise hold a clear signal.
+CLEAR_SIGNAL = 2.0
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What a sample-based verdict rests on. `residuals` are outputs in units of the noise."""
+class Context:
+    """What a verdict may know beyond the samples and their outputs.
 
-    residuals: Array | None
-    weights: Array
-    expected_ratio: float
-    error: float
-    effective_samples: float
-    uninformed_directions: int
+    `map` is "pca", "wme" or unknown, and `useful` counts the components that rise above the noise.
+    `misfits` holds each run's sum of squared residuals. `more_runs` is the advice for too few.
+    """
+
+    parameters: Sequence[str] = ()
+    measurements: Sequence[str] = ()
+    map: str = ""
+    useful: int = 0
+    fit: Fit | None = None
+    misfits: Array | None = None
+    excluded: Sequence[str] = ()
+    more_runs: str = ""
 
 
-_OUT_OF_REACH = Verdict(
-    "unpredictable",
-    "The data are out of reach: no sample predicts anything like them.",
-    "Widen the initial density, and check the model, the units and σ.",
-)
+class Judge:
+    """`outputs` are in units of the observed spread, about its mean; None if those are unknown."""
 
+    def __init__(self, problem: "DensityProblem", outputs: Array | None, context: Context) -> None:
+        self._problem, self._context = problem, context
+        self._names = context.parameters or lambdas(problem.samples.shape[1])
+        self._count = problem.qoi.shape[1]
+        self._outputs = outputs
 
-def judge(evidence: Evidence) -> Verdict:
-    """The first thing wrong, taking causes before their symptoms."""
-    residuals, ratio = evidence.residuals, evidence.expected_ratio
-    stated = f"E(r) = {ratio:.2f} ± {evidence.error:.2f}"
-    if residuals is None:
-        if ratio < 1e-6:
-            return _OUT_OF_REACH
-    elif _beyond_the_cloud(residuals[evidence.weights > 0]):
-        return _OUT_OF_REACH
-    elif silent := _silent_component(residuals, evidence.weights):
-        return silent
+    def verdict(self) -> Verdict:
+        findings = (
+            self._fit,
+            self._reach,
+            self._signal,
+            self._few_samples,
+            self._bound,
+            self._push_forward,
+            self._mass,
+            self._poor_run,
+            self._solutions,
+        )
+        return next(filter(None, (finding() for finding in findings)), None) or self._fine()
 
-    if evidence.effective_samples < FEW_SAMPLES:
-        return Verdict(
+    # What the findings share
+
+    @cached_property
+    def _distances(self) -> Array:
+        assert self._outputs is not None
+        squares = np.einsum("ij,ij->i", self._outputs, self._outputs)
+        return np.where(self._problem.weights > 0, squares, np.inf)
+
+    @cached_property
+    def _predicted(self) -> tuple[Array, Array]:
+        assert self._outputs is not None
+        weights = self._problem.weights
+        mean = weights @ self._outputs
+        centred = self._outputs - mean
+        return mean, (centred.T * weights) @ centred
+
+    @cached_property
+    def _beyond(self) -> bool:
+        if self._outputs is None:
+            return self._problem.expected_ratio < 1e-6
+        used = self._problem.weights > 0
+        outputs = self._outputs if used.all() else self._outputs[used]
+        return predictability.beyond_the_cloud(outputs, self._distances[used])
+
+    @cached_property
+    def _cut(self) -> predictability.Cut | None:
+        if self._outputs is None:
+            return None
+        return predictability.cut_off(self._problem.samples, self._outputs, self._distances)
+
+    @property
+    def _ratio(self) -> str:
+        problem = self._problem
+        return f"E(r) = {problem.expected_ratio:.2f} ± {problem.expected_ratio_error:.2f}"
+
+    def _use(self, cause: str, finding: str, count: int) -> Verdict:
+        """Advice to change the number of outputs, in the words of this map."""
+        if self._context.map == "wme":
+            count = max(self._context.useful, 1)
+            advice = f"Set the map to pca, with {counted(count, 'component')}."
+            return Verdict.of(cause, finding, advice, map="pca", components=count)
+        if self._context.map == "pca":
+            return Verdict.of(
+                cause, finding, f"Use {counted(count, 'component')}.", components=count
+            )
+        return Verdict.of(cause, finding, f"Keep {counted(count, 'output')}.", outputs=count)
+
+    def _draw_more(self, cause: str, finding: str, factor: float) -> Verdict:
+        count = int(rounded_up(min(factor * len(self._problem.samples), 1e15)))
+        advice = self._context.more_runs or f"Draw about {count:,} samples."
+        return Verdict.of(cause, finding, advice, samples=count)
+
+    # The findings, in order
+
+    def _fit(self) -> Verdict | None:
+        fit = self._context.fit
+        if fit is None or fit.fault is None:
+            return None
+        # Data in the wrong units fit badly too, but that is the lesser news.
+        if self._beyond and self._distances.min() > 4 * fit.chi_squared + 25 * self._count:
+            return None
+        # A handful of large residuals is slight evidence, and a larger σ only weakens a signal.
+        if fit.freedom < LEAST_FOR_PATTERNS and fit.scale > 1 and (weak := self._signal()):
+            return weak
+        return judge_fit(fit, fit.fault, self._context.measurements, self._context.excluded)
+
+    def _reach(self) -> Verdict | None:
+        if not self._beyond:
+            return None
+        finding = "The data are out of reach: no sample predicts anything like them."
+        return self._bound(finding) or Verdict.of(
+            "out_of_reach", finding, "Check that the data and the predictions have the same units."
+        )
+
+    def _signal(self) -> Verdict | None:
+        if self._outputs is None:
+            return None
+        variances = np.linalg.eigvalsh(self._predicted[1])[::-1]
+        useful = int(np.sum(variances >= 1))
+        held = min(int(np.sum(variances > 1e-14 * variances[0])), len(self._names))
+        if self._count > held and (useful < self._count or self._context.map == "wme"):
+            spare = {
+                "pca": f"Component {held + 1} holds no signal of its own",
+                "wme": f"The {self._count} measurements cannot vary freely",
+            }.get(self._context.map, f"The {self._count} outputs cannot vary freely")
+            why = f"the model moves them in only {counted(held, 'direction')}"
+            if self._context.map == "pca":
+                why = f"the model varies in only {counted(held, 'direction')}"
+            return self._use("redundant_output", f"{spare}: {why}.", held)
+        if useful == self._count:
+            return None
+        signal = float(np.sqrt(variances[-1]))
+        subject = f"Component {self._count}" if self._context.map == "pca" else "Part of Q"
+        finding = (
+            f"{subject} holds too little signal: it varies only {signal:.2g} times as much as the "
+            "noise, so these data leave that direction to the initial density."
+        )
+        if useful and self._context.map:
+            return self._use("weak_signal", finding, useful)
+        sharper = rounded_up(CLEAR_SIGNAL / signal)
+        return Verdict.of(
+            "weak_signal",
+            finding,
+            f"Measure {sharper:g} times as precisely, or {rounded_up(sharper**2):,.15g} times as "
+            "often.",
+            precision=sharper,
+        )
+
+    def _few_samples(self) -> Verdict | None:
+        problem = self._problem
+        effective = problem.effective_samples
+        if effective >= FEW_SAMPLES:
+            return None
+        # More samples are no cure where they are few because most of the update is cut off.
+        if self._cut and self._cut.share > 0.75:
+            return self._bound()
+        expected = effective
+        if self._outputs is not None and len(self._distances) > 8:
+            # The count within the reach of the eighth nearest run says how dense the runs are.
+            reach = max(np.partition(self._distances, 7)[7], 1e-9)
+            expected = min(effective, 8 * ((self._count + 2) / reach) ** (self._count / 2))
+        return self._draw_more(
             "few_samples",
-            f"Too few effective samples: about {evidence.effective_samples:.1f} carry all the "
-            "weight, so E(r) and the densities are mostly chance.",
-            "Draw more samples, narrow the initial density around the estimate, or use fewer "
-            "components.",
+            f"Too few effective samples: about {effective:.1f} carry all the weight, so there is "
+            "no interval yet, and E(r) is mostly chance.",
+            _ENOUGH_SAMPLES / max(expected, 1e-15),
         )
-    # An E(r) that is low by chance has a low error too, so take the error it would have at 1.
-    allowed = _RATIO_SLACK + 2 * evidence.error / np.sqrt(np.clip(ratio, 1e-300, 1))
-    if ratio < 1 - allowed:
-        return Verdict(
-            "unpredictable",
-            f"The model cannot predict part of the data: {stated}, well below 1.",
-            "Widen the initial density, above all if the estimate is near its edge, or use fewer "
-            "components.",
-        )
-    # The true E(r) is at most 1, so an excess is the kernel estimate smoothing over fine detail.
-    if ratio > 1 + allowed and residuals is not None and residuals.shape[1] > 1:
-        return Verdict(
-            "no_signal",
-            f"A component holds little signal of its own: {stated}, above 1, as happens when "
-            "the predictions lie along a thin curve.",
-            "Use fewer components, or data that respond to more parameters.",
-        )
-    if ratio > 1 + allowed:
-        return Verdict(
-            "few_samples",
-            f"Too few samples to resolve the predicted density: {stated}, above 1.",
-            "Draw more samples.",
-        )
-    sound = f"{stated}, from {evidence.effective_samples:,.0f} effective samples."
-    if evidence.uninformed_directions:
-        return Verdict(
-            "fine",
-            f"The estimate can be trusted where the data inform it: {sound}",
-            "With fewer outputs than parameters, read the marginals to see where that is.",
-        )
-    return Verdict(
-        "fine",
-        f"The estimate can be trusted: {sound}",
-        "To be surer, draw more samples and see that it stays put.",
-    )
 
+    def _bound(self, finding: str = "") -> Verdict | None:
+        if (cut := self._cut) is None:
+            return None
+        name, room = self._names[cut.parameter], abs(cut.needed - cut.bound)
+        side, way = ("upper", "up") if cut.upper else ("lower", "down")
+        scale = np.ptp(self._problem.samples[:, cut.parameter])
+        bound = f"{side} bound of {name}, {beside(cut.bound, scale)}"
+        needed = beside(cut.needed, min(room, scale))
+        return Verdict.of(
+            "bound",
+            f"{finding} They lie beyond the {bound}."
+            if finding
+            else f"The {bound}, cuts off about {rounded(cut.share, 1):.0%} of the update.",
+            f"Widen the range of {name}, {way} to {needed}.",
+            parameter=name,
+            **{side: float(needed)},
+        )
 
-def _beyond_the_cloud(residuals: Array) -> bool:
-    """Whether the data are far from every sample, and not merely in a gap between samples."""
-    misfit = np.einsum("ij,ij->i", residuals, residuals)
-    if misfit.min() < special.chdtri(residuals.shape[1], 1e-4):
-        return False
-    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(residuals.T)))
-    # A flat direction keeps the scale of the noise, so an offset along it counts in full.
-    whitened = residuals @ axes / np.sqrt(np.maximum(variances, 1))
-    distances = np.linalg.norm(whitened, axis=1)
-    spacings = np.sort(np.linalg.norm(whitened - whitened[distances.argmin()], axis=1))
-    return bool(distances.min() > 1.5 * spacings[min(8, len(spacings) - 1)])
+    def _push_forward(self) -> Verdict | None:
+        if self._outputs is None:
+            return None
+        found = predictability.mismatch(
+            self._outputs, self._distances, self._problem.updated_weights, *self._predicted
+        )
+        if found is None:
+            return None
+        if found.thin:
+            return self._thin(f"the update fills only {found.spread:.0%} of the observed spread")
+        finding = (
+            f"The update does not reproduce the observed density: its Q is {found.shift:.1f}σ off, "
+            f"with {found.spread:.0%} of the spread."
+        )
+        if found.covered:
+            why = "The kernel estimate is too coarse for the predicted density."
+            return self._draw_more("coarse_kernel", f"{finding} {why}", 30)
+        return self._unreached(finding)
 
+    def _mass(self) -> Verdict | None:
+        """E(r) is the last resort: in three or more dimensions its bias outweighs any fault."""
+        problem = self._problem
+        if self._count > 2 and self._outputs is not None:
+            return None
+        # An E(r) that is low by chance has a low error too, so take the error it would have at 1.
+        ratio, error = problem.expected_ratio, problem.expected_ratio_error
+        slack = 0.1 if self._outputs is None else 0.25
+        if abs(ratio - 1) <= slack + 2 * error / np.sqrt(np.clip(ratio, 1e-300, 1)):
+            return None
+        if ratio > 1 and self._count > 1:
+            return self._thin(f"{self._ratio}, above 1")
+        if ratio > 1 or (self._count == 1 and self._outputs is not None):
+            finding = f"The kernel estimate is too coarse for the predicted density: {self._ratio}."
+            return self._draw_more("coarse_kernel", finding, 30)
+        return self._unreached(f"{self._ratio} is well below 1.")
 
-def _silent_component(residuals: Array, weights: Array) -> Verdict | None:
-    centred = residuals - weights @ residuals
-    variances, axes = np.linalg.eigh((centred.T * weights) @ centred)
-    if variances[0] >= 1:
-        return None
-    useful = int(np.sum(variances >= 1))
-    component = int(np.abs(axes[:, variances < 1]).max(axis=1).round(1).argmax()) + 1
-    if variances[0] <= 1e-14 * variances[-1]:
-        how = "it adds no variation between samples"
-    else:
-        how = "it varies less between samples than the noise does"
-    fewer = f"Use {useful} component{'s' * (useful > 1)}, or get" if useful else "Get"
-    return Verdict(
-        "no_signal",
-        f"Component {component} holds no signal: {how}.",
-        f"{fewer} more data or more precise data.",
-    )
+    def _thin(self, evidence: str) -> Verdict:
+        finding = f"The predictions lie along a thin curve or sheet: {evidence}."
+        return self._use("redundant_output", finding, min(self._count - 1, len(self._names)))
+
+    def _unreached(self, evidence: str) -> Verdict:
+        return Verdict.of(
+            "out_of_reach",
+            f"The model cannot predict part of the data. {evidence}",
+            "The data lie at the edge of what the model can give: widen the initial density.",
+        )
+
+    def _poor_run(self) -> Verdict | None:
+        """A run far from the answer can share its Q, if the components miss what parts them."""
+        problem, misfits = self._problem, self._context.misfits
+        if misfits is None or self._count < min(self._context.useful, len(self._names)):
+            return None
+        excess = misfits[problem.mud_index] - misfits.min()
+        if excess < 25 + 3 * self._count:
+            return None
+        return self._draw_more(
+            "poor_run",
+            f"The MUD run has a small Q, yet its χ² is {excess:,.0f} above the best run's: the "
+            "components miss what tells them apart.",
+            1,
+        )
+
+    def _solutions(self) -> Verdict | None:
+        solutions = self._problem.solutions
+        if len(solutions) < 2:
+            return None
+        samples = self._problem.samples
+        ranges = np.ptp(samples, axis=0)
+        apart = np.abs(solutions[0].point - solutions[1].point) / np.where(ranges, ranges, 1)
+        index = int(apart.argmax())
+        name, scale = self._names[index], apart[index] * ranges[index] / 10
+        first, second = (each.point[index] for each in solutions[:2])
+        shares = [f"{beside(each.point[index], scale)} ({each.share:.0%})" for each in solutions]
+        middle = beside((first + second) / 2, scale)
+        side, word = ("lower", "above") if first > second else ("upper", "below")
+        return Verdict.of(
+            "several_solutions",
+            f"The data allow {len(solutions)} separate solutions. By their shares of the weight, "
+            f"{name} is near {listed(shares)}.",
+            f"If you know which is right, keep {name} to its side: {word} {middle} for the first.",
+            parameter=name,
+            **{side: float(middle)},
+        )
+
+    def _fine(self) -> Verdict:
+        problem, context = self._problem, self._context
+        basis = f"{self._ratio}, from {problem.effective_samples:,.0f} effective samples."
+        if context.fit and not context.fit.checked:
+            basis += " There are too few spare measurements or close runs to check the fit."
+        left = what_is_informed(self._names, problem.narrowing, self._count)
+        if not left:
+            finding = f"No check finds a fault: {basis}"
+            return Verdict.of("sound", finding, "Report the estimate with its intervals.")
+        if self._count < min(context.useful, len(self._names)) and context.map == "pca":
+            return self._use("uninformed", f"{left} {basis}", min(context.useful, len(self._names)))
+        widest = self._names[int(problem.narrowing.argmax())]
+        return Verdict.of("uninformed", f"{left} {basis}", f"Add data that respond to {widest}.")

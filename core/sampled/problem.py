@@ -10,9 +10,10 @@ from scipy import linalg, special
 from core import checks
 from core.checks import Array, InputError
 from core.maps.pca import triangle
-from core.sampled.distributions import Curve, log_density, moments, smooth
-from core.sampled.judging import Evidence, judge
+from core.sampled.distributions import Curve, log_density, moments, quantiles, smooth
+from core.sampled.judging import FEW_SAMPLES, Context, Judge
 from core.sampled.kde import EXACT_UP_TO, KDE
+from core.sampled.solutions import Solution, groups
 from core.verdict import Verdict
 
 Bounds = tuple[float, float]
@@ -49,7 +50,9 @@ class DensityProblem:
         predicted: Any = None,
         weights: ArrayLike | None = None,
         most_pairs: int | None = None,
+        context: Context | None = None,
     ) -> None:
+        self.context = context or Context()
         self.samples = checks.sample_rows("samples", samples)
         self.qoi = checks.sample_rows("qoi", qoi)
         count = len(self.samples)
@@ -141,6 +144,52 @@ class DensityProblem:
         rng = np.random.default_rng(seed)
         return rng.choice(self.samples, checks.whole("count", count), p=self.updated_weights)
 
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        """The separate parts of the updated density, heaviest first. Usually there is one."""
+        heights, weights = self._log_initial + self._log_ratio, self.updated_weights
+        return [
+            Solution(self.samples[each[heights[each].argmax()]].copy(), float(weights[each].sum()))
+            for each in groups(self.samples, weights)
+        ]
+
+    # Error bars
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether enough samples carry the weight for their spread to mean anything."""
+        return self.effective_samples >= FEW_SAMPLES
+
+    @cached_property
+    def updated_std(self) -> Array:
+        """Each parameter's standard deviation under the updated density; NaN if unknown yet."""
+        if not self.has_interval:
+            return np.full(self.samples.shape[1], np.nan)
+        return self._deviations(self.updated_weights) / np.sqrt(1 - 1 / self.effective_samples)
+
+    def interval(self, level: float = 0.95) -> Array:
+        """For each parameter, the ends of the central `level` of the updated density.
+
+        They are NaN while too few samples carry the weight.
+        """
+        tail = (1 - checks.level(level)) / 2
+        if not self.has_interval:
+            return np.full((self.samples.shape[1], 2), np.nan)
+        # Few samples seldom reach into the tails. Student's t makes up for that, as for a mean.
+        tail = special.ndtr(special.stdtrit(self.effective_samples - 1, tail))
+        carrying = self.updated_weights > 1e-9 / len(self.samples)
+        weights, shares = self.updated_weights[carrying], np.array([tail, 1 - tail])
+        return np.array([quantiles(each, weights, shares) for each in self.samples[carrying].T])
+
+    @cached_property
+    def narrowing(self) -> Array:
+        """For each parameter, the updated standard deviation as a share of the initial one."""
+        initial, updated = map(self._deviations, (self.weights, self.updated_weights))
+        return np.divide(updated, initial, out=np.ones_like(initial), where=initial > 0)
+
+    def _deviations(self, weights: Array) -> Array:
+        return np.sqrt(weights @ (self.samples - weights @ self.samples) ** 2)
+
     # Bayes on the same samples: the initial density as prior, the observed one as likelihood
 
     @cached_property
@@ -174,16 +223,7 @@ class DensityProblem:
     @cached_property
     def verdict(self) -> Verdict:
         """Whether the estimate can be trusted, and what to try if not."""
-        return judge(
-            Evidence(
-                self._residuals(),
-                self.weights,
-                self.expected_ratio,
-                self.expected_ratio_error,
-                self.effective_samples,
-                max(self.samples.shape[1] - self.qoi.shape[1], 0),
-            )
-        )
+        return Judge(self, self._residuals(), self.context).verdict()
 
     def _residuals(self) -> Array | None:
         """The outputs in units of the observed spread, about the observed mean."""
@@ -209,15 +249,6 @@ class DensityProblem:
         """The density of one output under the "initial", "updated" or "posterior" density."""
         values = _column("output", self.qoi, output)
         return smooth(values, self._weights_of(of), bounds or _range(values), points, walls=False)
-
-    @cached_property
-    def narrowing(self) -> Array:
-        """For each parameter, the updated standard deviation as a share of the initial one."""
-        initial, updated = (
-            np.sqrt(weights @ (self.samples - weights @ self.samples) ** 2)
-            for weights in (self.weights, self.updated_weights)
-        )
-        return np.divide(updated, initial, out=np.ones_like(initial), where=initial > 0)
 
     def _weights_of(self, density: str) -> Array:
         if density not in ("initial", "updated", "posterior"):

@@ -5,15 +5,30 @@ from functools import lru_cache
 
 import numpy as np
 
+from core import Verdict
 from core.examples.power import Estimate, Initial, PowerProblem
-from dashboard.shell.chapter import Chapter, Question, Step
+from core.words import rounded
+from dashboard.shell.chapter import Chapter, Question, Settings, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MAP, MUD, OBSERVED, PREDICTED
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, Switch, linear, logarithmic
 from dashboard.shell.figures import Axis, Drag, Figure, Fills, Lines, Points
-from dashboard.shell.frame import Columns, Frame, Row, Table, View, ceiling, number, under, xy
+from dashboard.shell.frame import (
+    Columns,
+    Frame,
+    Row,
+    Table,
+    View,
+    ceiling,
+    interval,
+    number,
+    under,
+    xy,
+)
 from dashboard.views import sampled as sample_views
+from dashboard.views.advice import advised
 from dashboard.views.linear import MAP_POINT, MUD_POINT, TRUTH_POINT
 
+MOST_SAMPLES = 100_000
 REPEATS = np.geomspace(1, 1000, 13).round()
 
 
@@ -29,7 +44,7 @@ class Densities(Controls):
     bias = Slider(0.0, linear(0, 6, 0.1), label="Bias of the initial density", doc="0 is uniform.")
     guess = Slider(0.0, linear(-1, 1, 0.05), label="Centre of the bias")
     method = Choice({"exact": "Exact", "kde": "Kernel estimate"}, label="Predicted density")
-    samples = Slider(1000, logarithmic(50, 100_000), label="Samples")
+    samples = Slider(1000, logarithmic(50, MOST_SAMPLES), label="Samples")
     seed = Seed()
 
     def inactive(self) -> set[str]:
@@ -63,16 +78,36 @@ def frame(controls: Densities) -> Frame:
         "data": xy(data[:150], -0.02 * data_top),
         "now": xy(controls.repeats, exact.deviations()[0]),
     }
+    if not estimated or estimate.problem.has_interval:
+        marks["interval"] = xy(estimate.problem.interval() if estimated else [exact.interval()], 0)
     return Frame(
         on_parameters | on_data | marks | _widths(replace(exact, mean=signal, repeats=1)),
         _sentence(exact, estimate if estimated else None),
         [_table(exact, estimate, controls.truth)],
-        {"Verdict on the kernel estimate": estimate.problem.verdict},
+        {"Verdict on the kernel estimate": _verdict(estimate.problem.verdict, exact, controls)},
         {
             "parameter": View(y=(-0.05 * parameter_top, parameter_top)),
             "output": View(y=(-0.05 * data_top, data_top)),
         },
     )
+
+
+def _verdict(verdict: Verdict, exact: PowerProblem, controls: Densities) -> Verdict:
+    if verdict.kind == "fine":
+        return verdict
+    sigma, options = controls.sigma, list[Settings]()
+    if verdict.cause == "weak_signal":
+        options = [{"sigma": rounded(sigma / verdict.remedy["precision"])}]
+    elif verdict.cause == "few_samples":
+        options = [verdict.remedy, {"bias": 0.0, "samples": MOST_SAMPLES}]
+    elif exact.expected_ratio < 0.9:
+        inside = 1 - 3 * exact.observed.sigma - controls.noisy * 2 * exact.likelihood.sigma
+        if 0 < inside < abs(exact.mean):
+            truth = np.floor(100 * exact.inverse(np.array(inside))) / 100
+            options = [{"truth": float(np.copysign(truth, controls.truth))}]
+    # Halfway out in D, the data are clear of both the edge and the spike that no kernel follows.
+    halfway = {"truth": rounded(0.5 ** (1 / controls.power)), "bias": 0.0, "sigma": min(sigma, 0.1)}
+    return advised(verdict, controls, *options, halfway, {"samples": MOST_SAMPLES}, {"sigma": 0.1})
 
 
 def _on_parameters(
@@ -129,24 +164,31 @@ def _table(exact: PowerProblem, estimate: Estimate, truth: float) -> Table:
     sampled = estimate.problem
     mud = sampled.mud_point[0]
     return Table(
-        ("Estimate", "λ", "Error", "E(r)", "Effective samples"),
+        ("Estimate", "λ", "95% interval", "Error", "E(r)", "Effective samples"),
         [
             Row(
                 "MUD, exact",
-                [exact.mud_point, _gap(exact.mud_point, truth), f"{exact.expected_ratio:.2f}", ""],
+                [
+                    exact.mud_point,
+                    interval(exact.interval()),
+                    _gap(exact.mud_point, truth),
+                    f"{exact.expected_ratio:.2f}",
+                    "",
+                ],
                 MUD,
             ),
             Row(
                 "MUD, KDE",
                 [
                     mud,
+                    interval(sampled.interval()[0]),
                     _gap(mud, truth),
                     sample_views.ratio(sampled),
                     number(sampled.effective_samples),
                 ],
                 MUD,
             ),
-            Row("MAP", [round(exact.map_point, 6), _gap(exact.map_point, truth), "", ""], MAP),
+            Row("MAP", [round(exact.map_point, 6), "", _gap(exact.map_point, truth), "", ""], MAP),
         ],
         digits=5,
     )
@@ -189,6 +231,7 @@ FIGURES = (
             Lines("exact_updated", GUIDE, "exact", width=1),
             Lines("kde_updated", GUIDE, "from KDE", width=1, opacity=0.7),
             Lines("updated", MUD, "updated"),
+            sample_views.interval_layer("interval"),
             MAP_POINT,
             MUD_POINT,
             TRUTH_POINT,

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.examples.random_map import MOST_PARAMETERS, PAPER_KNOWLEDGE, RandomMap
 from core.linear.sweeps import relative_errors
+from core.words import counted
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, LEAST_SQUARES, MAP, MUD, TRUTH
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, linear, logarithmic
@@ -17,7 +18,6 @@ from dashboard.shell.frame import (
     Table,
     View,
     ceiling,
-    counted,
     number,
     uprights,
     xy,

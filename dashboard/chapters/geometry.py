@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from core import LinearProblem, judge_linear
+from core import LinearProblem, Verdict, judge_linear
 from core.examples import plane
+from core.words import rounded
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, LEAST_SQUARES, MAP, MUD, OBSERVED, Concept
 from dashboard.shell.controls import Controls, Slider, Switch, linear, logarithmic
 from dashboard.shell.figures import Axis, Drag, Figure, Fills, Labels, Layer, Lines
 from dashboard.shell.frame import Frame, Row, Table, at, number, xy
 from dashboard.views import linear as views
+from dashboard.views.advice import advised
 
 CENTRE = np.array([0.4, 0.4])
 RADII = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4.5, 7])
@@ -75,21 +77,29 @@ def frame(controls: Geometry) -> Frame:
         data,
         _sentence(problem, controls.view),
         [_estimates(problem)],
-        {"Verdict": judge_linear(problem)},
+        {"Verdict": _verdict(problem, controls)},
         {figure.name: view for figure in FIGURES},
     )
 
 
+def _verdict(problem: LinearProblem, controls: Geometry) -> Verdict:
+    verdict = judge_linear(problem)
+    if verdict.cause == "narrow_initial":
+        sharper = rounded(controls.variance * problem.predictability_margin / 2)
+        return advised(verdict, controls, verdict.remedy, {"variance": sharper}, {"alpha": 1000.0})
+    return advised(verdict, controls, {"second": True})
+
+
 def _estimates(problem: LinearProblem) -> Table:
-    def row(label: str, point: np.ndarray, concept: Concept) -> Row:
+    def row(label: str, point: np.ndarray, concept: Concept, bars: str = "") -> Row:
         error = np.linalg.norm(point - plane.TRUTH)
         residual = np.linalg.norm(problem.predict(point) - problem.y)
-        return Row(label, [point.round(12), error.round(12), residual.round(12)], concept)
+        return Row(label, [point.round(12), bars, error.round(12), residual.round(12)], concept)
 
     return Table(
-        ("Estimate", "λ", "Error", "Residual"),
+        ("Estimate", "λ", "Error bar, 1σ", "Error", "Residual"),
         [
-            row("MUD", problem.mud_point, MUD),
+            row("MUD", problem.mud_point, MUD, "± " + number(problem.updated_std, 2)),
             row("MAP", problem.map_point, MAP),
             row("Least squares", problem.least_squares_point, LEAST_SQUARES),
         ],

@@ -1,34 +1,45 @@
 """A boundary condition from scattered sensors, through the PCA map (Figures 7 to 9)."""
 
+import math
 from functools import cache
 
 import numpy as np
 
+from core import DensityProblem, Verdict
 from core.examples import poisson
-from dashboard.shell.chapter import Chapter, Question, Step
+from core.sampled.judging import CLEAR_SIGNAL
+from core.words import counted, lambdas, rounded, rounded_up
+from dashboard.shell.chapter import Chapter, Question, Settings, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
-from dashboard.shell.controls import Controls, Places, Seed, Slider, Switch, logarithmic
+from dashboard.shell.controls import Controls, Places, Seed, Slider, Switch, linear, logarithmic
 from dashboard.shell.figures import Axis, Figure, Fills, Image, Lines, Place, Points
-from dashboard.shell.frame import Columns, Frame, Row, View, at, boxes, counted, number, xy
+from dashboard.shell.frame import Columns, Frame, Row, View, at, boxes, number, padded, xy
 from dashboard.views import sampled as views
+from dashboard.views.advice import advised
 from dashboard.views.linear import square_view
 
 HEIGHTS = np.linspace(0, 1, 101)
-SPAN = (-4.15, 0.15)
+SPAN = padded(*poisson.BOUNDS)
+MOST_SENSORS, MOST_SAMPLES = 500, 100_000
 
 
 class Poisson(Controls):
-    sensors = Slider(500, (7, 9, *logarithmic(1, 500)), label="Random sensors N")
+    sensors = Slider(500, (7, 9, *logarithmic(1, MOST_SENSORS)), label="Random sensors N")
     placed = Places(default="", label="Place a sensor")
     sigma = Slider(0.05, logarithmic(0.005, 0.5), label="Noise σ")
     components = Slider(2, range(1, 7), label="PCA components")
-    samples = Slider(10_000, logarithmic(100, 100_000), label="Samples")
+    samples = Slider(10_000, logarithmic(100, MOST_SAMPLES), label="Samples")
     knots = Slider(2, range(2, 6), label="Knots")
+    margin = Slider(
+        0.0, linear(0, 4, 0.1), label="Margin around Λ", doc="Widens [−4, 0] at both ends."
+    )
     zoom = Switch(default=False, label="Zoom in on the joint weights")
     seed = Seed()
 
 
 def frame(controls: Poisson) -> Frame:
+    bounds = (poisson.BOUNDS[0] - controls.margin, poisson.BOUNDS[1] + controls.margin)
+    names, span = lambdas(controls.knots), padded(*bounds)
     run = poisson.experiment(
         sensors=controls.sensors,
         sigma=controls.sigma,
@@ -37,13 +48,14 @@ def frame(controls: Poisson) -> Frame:
         knots=controls.knots,
         seed=controls.seed,
         placed=Places.points(controls.placed),
+        bounds=bounds,
     )
     problem, best = run.problem, poisson.best_spline(controls.knots)
     random = run.sensors[: controls.sensors]
     dot_size = np.interp(len(random), [5, 50, 500], [2.4, 1.6, 0.95])
     data = {
         "field": _field(),
-        "domain": boxes(*poisson.BOUNDS, *poisson.BOUNDS),
+        "domain": boxes(*bounds, *bounds),
         "sensors": at(random, scale=np.full(len(random), dot_size)),
         "placed": at(run.sensors[controls.sensors :]),
         "true_flux": xy(HEIGHTS, poisson.true_flux(HEIGHTS)),
@@ -52,10 +64,9 @@ def frame(controls: Poisson) -> Frame:
         "mud_spline": xy(*poisson.spline(problem.mud_point)),
     }
     shares, shares_view = views.shares(run.pca.explained_variance)
-    data |= views.joint(problem, best) | shares
-    data |= views.marginals(
-        problem, views.lambdas(controls.knots), [poisson.BOUNDS] * len(best), best, poisson.BOUNDS
-    )
+    residuals, residuals_view = views.residuals(run.fit, np.sort(run.sensors[:, 1]))
+    data |= views.joint(problem, best) | shares | residuals
+    data |= views.marginals(problem, dict(enumerate(names)), [bounds] * len(best), best)
     for name, index in (("first", 0), ("second", 1)):
         if index < len(run.slopes) and run.slopes[index].any():
             data[name] = xy(**run.level_lines(index))
@@ -63,11 +74,13 @@ def frame(controls: Poisson) -> Frame:
     return Frame(
         data,
         _sentence(run, error),
-        [views.diagnostics(problem, Row("‖MUD − λ†‖", [error]))],
-        {"Verdict": problem.verdict},
+        [views.estimates(problem, names), views.diagnostics(problem, Row("‖MUD − λ†‖", [error]))],
+        {"Verdict": _verdict(problem, controls)},
         {
             "shares": shares_view,
-            "joint": square_view(best[:2], 0.6) if controls.zoom else View(SPAN, SPAN),
+            "residuals": residuals_view,
+            "flux": View(y=span),
+            "joint": square_view(best[:2], 0.6) if controls.zoom else View(span, span),
         },
         _notes(controls, run),
     )
@@ -78,14 +91,45 @@ def _field() -> Columns:
     return xy([0, 1], [0, 1], value=poisson.picture(144))
 
 
+def _verdict(problem: DensityProblem, controls: Poisson) -> Verdict:
+    verdict = problem.verdict
+    remedy, options = verdict.remedy, list[Settings]()
+    if verdict.cause == "sound":
+        return verdict
+    if "components" in remedy and verdict.cause != "weak_signal":
+        options = [remedy]
+    elif verdict.cause in ("weak_signal", "uninformed"):
+        # Dropping a weak component would give up on a knot. Here more data can be had instead.
+        sharper = max(CLEAR_SIGNAL / problem.qoi[:, -1].std(), 2)
+        sensors = min(int(rounded_up(controls.sensors * sharper**2)), MOST_SENSORS)
+        still = sharper * math.sqrt(controls.sensors / sensors)
+        more = {"sensors": sensors, "sigma": max(rounded(controls.sigma / max(still, 1)), 0.005)}
+        if verdict.cause == "uninformed":
+            more["components"] = controls.knots
+        options = [more, {"knots": controls.knots - 1}]
+    elif verdict.kind == "few_samples":
+        blunter = (remedy["samples"] / MOST_SAMPLES) ** (1 / controls.components)
+        sigma = min(rounded_up(controls.sigma * blunter), 0.5)
+        options = [remedy, {"samples": MOST_SAMPLES, "sigma": sigma}]
+    elif verdict.cause in ("bound", "out_of_reach"):
+        needed = remedy.get("upper", remedy.get("lower", 2 + controls.margin))
+        options = [{"margin": min(math.ceil(10 * (abs(needed + 2) - 2)) / 10, 4.0)}]
+    elif controls.sigma < 0.05 and verdict.cause != "sigma_too_large":
+        # σ is right here by construction, so such a fault is the spline's: it cannot follow g.
+        options = [{"knots": controls.knots + 1}, {"sigma": rounded(2 * controls.sigma)}]
+    return advised(verdict, controls, *options, {"seed": controls.seed + 1})
+
+
 def _sentence(run: poisson.Experiment, error: float) -> str:
-    first, second = run.problem.narrowing[:2]
-    held = run.components_held
-    return (
-        f"{counted(len(run.sensors), 'sensor')}, compressed to {counted(held, 'component')}, "
-        f"put MUD {number(error, 2)} from the best spline. The spread of λ₁ is {first:.0%} of "
-        f"what it was, and that of λ₂ {second:.0%}."
+    start = (
+        f"{counted(len(run.sensors), 'sensor')}, compressed to "
+        f"{counted(run.components_held, 'component')}, put MUD {number(error, 2)} from the best "
+        "spline."
     )
+    if not run.problem.has_interval:
+        return f"{start} Too few samples carry the weight to give an interval yet."
+    first, second = run.problem.narrowing[:2]
+    return f"{start} The spread of λ₁ is {first:.0%} of what it was, and that of λ₂ {second:.0%}."
 
 
 def _notes(controls: Poisson, run: poisson.Experiment) -> list[str]:
@@ -148,6 +192,8 @@ FIGURES = (
         (Fills("domain", INITIAL, opacity=0.06), *views.joint_layers(truth="best λ†")),
         aspect=1,
     ),
+    views.marginals_figure(truth="best λ†"),
+    views.residuals_figure("x₂ of the sensor"),
     Figure(
         "components",
         "Learned components",
@@ -162,7 +208,6 @@ FIGURES = (
         aspect=1,
     ),
     views.SHARES,
-    views.marginals_figure(Axis("λ", SPAN), truth="best λ†"),
 )
 
 TOUR = (
@@ -182,7 +227,7 @@ TOUR = (
     ),
     Step(
         "Five sensors are not enough",
-        "The densities stay wide, and $\\mathbb E(r)$ falls short of 1. The diagnostic warns us "
+        "The densities stay wide, and $\\mathbb E(r)$ falls short of 1. The verdict warns us "
         "without knowing the truth. Play the sensors to see the update sharpen.",
         figure="marginals",
         controls=("sensors",),
@@ -230,8 +275,9 @@ CHAPTER = Chapter(
     cover="flux",
     layouts={
         "main": (
-            "field*2 flux*2 joint*2 / 1.42",
-            "components shares marginals*2 readouts*2",
+            "field flux joint / 1.33",
+            "marginals residuals readouts / 1.1",
+            "components shares readouts / 1.33",
         )
     },
     presets={"Figures 7, 8": {}}

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from core import LinearProblem, judge_linear
+from core import LinearProblem, Verdict, judge_linear
 from core.examples.devices import MOST_DEVICES, MOST_PARAMETERS, PAIR_TRUTH, Devices, informed
+from core.words import counted
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
 from dashboard.shell.controls import Controls, Seed, Slider, logarithmic
@@ -18,12 +19,12 @@ from dashboard.shell.frame import (
     View,
     at,
     boxes,
-    counted,
     number,
     uprights,
     xy,
 )
 from dashboard.views import linear as views
+from dashboard.views.advice import advised
 
 PAPER_REPEATS = (10, 100, 1000, 10_000)
 ALL_REPEATS = np.geomspace(1, 1e6, 19)
@@ -78,8 +79,18 @@ def frame(controls: Repeated) -> Frame:
         background | data,
         _sentence(setup, problem, controls.repeats, eigenvalues[is_informed]),
         [Table(("Spectrum", "Count", "Eigenvalues"), rows)],
-        {"Verdict": judge_linear(problem)},
+        {"Verdict": _verdict(problem, setup, controls)},
         {"spectrum": View((0.5, controls.parameters + 0.5), span), "decay": View(y=span)},
+    )
+
+
+def _verdict(problem: LinearProblem, setup: Devices, controls: Repeated) -> Verdict:
+    verdict = judge_linear(problem)
+    if verdict.cause == "narrow_initial":
+        return advised(verdict, controls, {"repeats": setup.least_repeats}, {"sigma": 0.01})
+    matched = {"devices": controls.parameters}
+    return advised(
+        verdict, controls, matched, {"devices": MOST_DEVICES, "parameters": MOST_DEVICES}
     )
 
 

@@ -1,7 +1,6 @@
 """The `mud-explorer` command. Panel is imported only by the commands that draw."""
 
 import argparse
-import csv
 import io
 import os
 import re
@@ -12,6 +11,8 @@ from typing import Any, NoReturn
 
 import core
 from core.calibration import results
+from core.calibration.measured import AUTO
+from core.words import split_names
 from dashboard.commands import summaries
 
 _PORT = 5006
@@ -70,10 +71,12 @@ def _parser() -> _Parser:
     add = _command(commands, "estimate", _estimate, "estimate parameters from an ensemble")
     add("ensemble", help="a CSV, TSV, xlsx, npz or pickle file")
     add("observations", nargs="?", help="a table of name, value and optionally sigma")
-    add("--parameters", type=_names, metavar="a,b", help="default: the unobserved columns")
+    add("--parameters", type=split_names, metavar="a,b", help="default: the unobserved columns")
     add("--map", choices=("pca", "wme"), default="pca", help="default: pca")
-    add("--components", type=_components, metavar="K", help="a count, or a share such as 0.99")
-    add("--sigma", type=float, metavar="S", help="the noise of every measurement")
+    add("--components", type=_components, metavar="K", help="a count, a share, or auto")
+    add("--sigma", type=_sigma, metavar="S", help="the noise of every measurement, or auto")
+    add("--correlation", type=float, default=0.0, metavar="R", help="of neighbouring measurements")
+    add("--exclude", type=split_names, default=[], metavar="a,b", help="measurements to leave out")
     add("--initial", default="uniform", help='uniform, normal, column:NAME or "norm(0,1),…"')
     add("--measurements", type=_span, metavar="FIRST:LAST", help="counted from 1, both included")
     add("--seed", type=int, default=0, help="for the noise added to true_vals")
@@ -116,7 +119,16 @@ def _solve(arguments: argparse.Namespace) -> None:
 
 
 def _estimate(arguments: argparse.Namespace) -> None:
-    options = ("parameters", "map", "components", "sigma", "initial", "measurements", "seed")
+    options: tuple[str, ...] = (
+        "parameters",
+        "map",
+        "components",
+        "sigma",
+        "initial",
+        "measurements",
+        "seed",
+    )
+    options += ("correlation", "exclude")
     estimate = core.estimate(
         core.read_ensemble(arguments.ensemble),
         core.read_observations(arguments.observations) if arguments.observations else None,
@@ -153,9 +165,11 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _components(text: str) -> float:
+def _components(text: str) -> float | str:
+    if text == AUTO:
+        return text
     is_share = re.fullmatch(r"0?\.\d+", text)
-    _expect(is_share or text.isdecimal(), text, "a count, or a share such as 0.99")
+    _expect(is_share or text.isdecimal(), text, "a count, a share such as 0.99, or auto")
     return float(text) if is_share else int(text)
 
 
@@ -171,6 +185,8 @@ def _setting(text: str) -> tuple[str, str]:
     return name, value
 
 
-def _names(text: str) -> list[str]:
-    """Separated by commas; quote a name that holds one."""
-    return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+def _sigma(text: str) -> float | str:
+    try:
+        return text if text == AUTO else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” is not a number, or auto") from None

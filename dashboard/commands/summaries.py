@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from core import LinearProblem, judge_linear
+from core import DensityProblem, LinearProblem, judge_linear
 from core.calibration.estimation import Estimate
+from core.words import beside, lambdas
+
+_HEAD = ("Parameter", "MUD", "Std", "95% interval")
 
 
 def printable(text: str) -> str:
@@ -14,12 +17,19 @@ def printable(text: str) -> str:
 
 def linear(problem: LinearProblem) -> str:
     outputs, parameters = problem.A.shape
-    points = (problem.mud_point, problem.map_point, problem.least_squares_point)
-    rows = zip(range(1, parameters + 1), *points, strict=True)
+    rows = zip(
+        lambdas(parameters),
+        problem.mud_point,
+        problem.updated_std,
+        _intervals(problem),
+        problem.map_point,
+        problem.least_squares_point,
+        strict=True,
+    )
     return "\n".join(
         [
             f"A is {outputs} × {parameters}, of rank {problem.rank}.\n",
-            _table(("Parameter", "MUD", "MAP", "Least squares"), list(rows)),
+            _table((*_HEAD, "MAP", "Least squares"), list(rows)),
             f"\nUpdated eigenvalues    {_numbers(problem.updated_eigenvalues)}",
             f"Predictability margin  {problem.predictability_margin:.6g}\n",
             str(judge_linear(problem)),
@@ -29,21 +39,32 @@ def linear(problem: LinearProblem) -> str:
 
 def sampled(estimate: Estimate) -> str:
     problem = estimate.problem
-    left = [f"{share:.0%}" for share in problem.narrowing]
-    rows = zip(estimate.parameters, problem.mud_point, problem.map_point, left, strict=True)
+    head: Sequence[str] = (*_HEAD[:2], "MAP")
+    columns: list[Any] = [estimate.parameters, problem.mud_point, problem.map_point]
+    if problem.has_interval:
+        head = (*_HEAD, "MAP", "Spread left")
+        columns[2:2] = [problem.updated_std, _intervals(problem)]
+        columns.append([f"{share:.0%}" for share in problem.narrowing])
     lines = [
         f"Runs: {len(problem.samples):,}. Measurements: {len(estimate.data):,}. "
         f"Outputs of the {estimate.map} map: {problem.qoi.shape[1]}.\n",
-        _table(("Parameter", "MUD", "MAP", "Spread left"), list(rows)),
+        _table(head, list(zip(*columns, strict=True))),
+        *["There is no interval yet."] * (not problem.has_interval),
         f"\nE(r)                {problem.expected_ratio:.3f} ± {problem.expected_ratio_error:.3f}",
         f"Effective samples   {problem.effective_samples:,.1f}",
     ]
     if estimate.explained_variance is not None:
         lines.append(f"Shares of variance  {_numbers(estimate.explained_variance)}")
-    lines.append(f"\n{problem.verdict}")
+    lines.append(f"\n{printable(str(problem.verdict))}")
     lines += [f"Warning: {printable(warning)}" for warning in estimate.warnings]
     lines += [f"Note: {printable(note)}" for note in estimate.notes]
     return "\n".join(lines)
+
+
+def _intervals(problem: LinearProblem | DensityProblem) -> list[str]:
+    return [
+        f"{beside(a, (b - a) / 10)} to {beside(b, (b - a) / 10)}" for a, b in problem.interval()
+    ]
 
 
 def _numbers(values: Any) -> str:

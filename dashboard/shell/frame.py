@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core import Verdict
+from core.words import beside
 from dashboard.shell.concepts import Concept
 
 Columns = dict[str, np.ndarray]
 
 _STEPS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15)
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,11 @@ def ceiling(value: float) -> float:
     return float(decade * next(step for step in _STEPS if decade * step >= value))
 
 
+def padded(low: float, high: float) -> tuple[float, float]:
+    margin = 0.04 * ((high - low) or abs(low) or 1)
+    return float(low - margin), float(high + margin)
+
+
 def number(value: Any, digits: int = 3) -> str:
     """Text, a number or a point, as it is shown."""
     if isinstance(value, str):
@@ -109,10 +114,12 @@ def number(value: Any, digits: int = 3) -> str:
     return f"{mantissa.replace('-', '−')} × 10{str(int(exponent)).translate(_RAISED)}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def indexed(symbol: str, index: int) -> str:
-    """λ and 12 make λ₁₂."""
-    return symbol + str(index).translate(_LOWERED)
+def interval(ends: ArrayLike, digits: int = 3) -> str:
+    """Two ends, with enough digits to tell them apart."""
+    low, high = np.asarray(ends, dtype=float).tolist()
+    if np.isnan(low):
+        return "none yet"
+    if low < high:
+        low, high = (float(beside(end, high - low)) for end in (low, high))
+        digits = 15
+    return f"{number(low, digits)} to {number(high, digits)}"

@@ -68,7 +68,7 @@ def frame_parts(chapter: Chapter, frame: Frame) -> Parts:
         "views": {name: asdict(view) for name, view in frame.views.items()},
         "words": {
             "sentence": frame.sentence,
-            "readouts": render("readouts", frame=frame),
+            "readouts": render("readouts", frame=frame, controls=chapter.controls.declared()),
             "layout": frame.layout,
         },
     }

@@ -6,10 +6,25 @@ import numpy as np
 
 from core import DensityProblem
 from core.sampled.distributions import thin
+from core.sampled.fit import Fit
 from core.sampled.problem import Bounds
-from dashboard.shell.concepts import GUIDE, INITIAL, MUD, TRUTH
+from core.words import beside
+from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, TRUTH
 from dashboard.shell.figures import Axis, Figure, Fills, Labels, Layer, Lines, Points
-from dashboard.shell.frame import Columns, Row, Table, View, at, boxes, indexed, number, under, xy
+from dashboard.shell.frame import (
+    Columns,
+    Row,
+    Table,
+    View,
+    at,
+    boxes,
+    ceiling,
+    interval,
+    number,
+    padded,
+    under,
+    xy,
+)
 
 _MOST_DOTS = 500
 
@@ -43,22 +58,30 @@ def joint(
     return data if truth is None else data | {"joint_truth": at(truth[columns])}
 
 
-def marginals_figure(x: Axis, truth: str) -> Figure:
+def marginals_figure(truth: str) -> Figure:
     return Figure(
         "marginals",
         "Marginal densities",
-        "For each parameter, the initial density and the updated one, with the MUD point marked.",
-        x,
+        "For each parameter, on its own axis, the initial density and the updated one, with the "
+        "MUD point and the 95% interval.",
+        Axis("", (-0.05, 1.05), marks=()),
         Axis("density", marks=()),
         (
             Fills("updated_area", MUD, opacity=0.2),
+            Lines("marginal_axes", GUIDE, width=0.8),
             Lines("initial_marginals", INITIAL, "initial", width=1.5),
             Lines("updated_marginals", MUD, "updated", width=1.8),
+            interval_layer("marginal_intervals"),
+            Labels("marginal_ticks", GUIDE, baseline="top"),
             Labels("marginal_names", TRUTH, align="left", baseline="top"),
-            Points("marginal_mud", MUD, "MUD", size=12),
+            Points("marginal_mud", MUD, "MUD", size=11),
             Points("marginal_truth", TRUTH, truth, size=13),
         ),
     )
+
+
+def interval_layer(data: str) -> Lines:
+    return Lines(data, MUD, "95%", width=6, opacity=0.55)
 
 
 def marginals(
@@ -66,34 +89,91 @@ def marginals(
     names: Mapping[int, str],
     bounds: Sequence[Bounds],
     truth: np.ndarray | None,
-    span: Bounds = (0, 1),
 ) -> dict[str, Columns]:
-    """A ridge for each named parameter, top to bottom. Its `bounds` are stretched over `span`."""
-    shown = list(names)
-    initial, updated = (
-        np.array([problem.marginal(index, of, bounds[index]).density for index in shown])
-        for of in ("initial", "updated")
-    )
-    height = 1 / len(shown)
-    floors = (1 - height * (np.arange(len(shown)) + 0.9))[:, None]
+    """A ridge for each named parameter, top to bottom, each over an axis that spans its bounds."""
+    shown, height = list(names), 1 / len(names)
+    low, high = np.transpose([bounds[index] for index in shown])[..., None]
+    room = min(0.12, 0.45 * height)
+    floors = (1 - height * np.arange(1, len(shown) + 1) + room)[:, None]
+
+    def curves(of: str) -> np.ndarray:
+        return np.array([problem.marginal(index, of, bounds[index]).density for index in shown])
+
+    def across(values: np.ndarray) -> np.ndarray:
+        return (values[shown].reshape(len(shown), -1) - low) / (high - low)
+
+    initial = curves("initial")
+    updated = curves("updated") if problem.has_interval else np.zeros_like(initial)
     # Both curves of a ridge share a scale, which never lets a flat density fill the ridge.
-    top = np.maximum(updated.max(axis=1), np.maximum(initial.max(axis=1), 3 * initial.mean(axis=1)))
-    initial, updated = (0.8 * height * each / top[:, None] for each in (initial, updated))
-    x = np.linspace(*span, updated.shape[1])
-
-    def marks(point: np.ndarray) -> Columns:
-        low, high = np.transpose([bounds[index] for index in shown])
-        return xy(span[0] + (point[shown] - low) / (high - low) * np.ptp(span), floors[:, 0])
-
-    areas = [under(x, curve) for curve in updated]
-    data = {
+    top = np.maximum(updated.max(axis=1), np.maximum(initial.max(axis=1), 4 * initial.mean(axis=1)))
+    initial, updated = (0.9 * (height - room) * each / top[:, None] for each in (initial, updated))
+    x = np.linspace(0, 1, initial.shape[1])
+    labels = [
+        name if problem.has_interval else f"{name}: no interval yet" for name in names.values()
+    ]
+    data = _ridge_axes(low[:, 0], high[:, 0], floors[:, 0]) | {
         "initial_marginals": xy(x, floors + initial),
-        "updated_marginals": xy(x, floors + updated),
-        "updated_area": xy(areas[0]["x"], floors + [area["y"] for area in areas]),
-        "marginal_names": xy(span[0], floors[:, 0] + 0.85 * height, text=list(names.values())),
-        "marginal_mud": marks(problem.mud_point),
+        "marginal_names": xy(-0.03, floors[:, 0] + 0.9 * (height - room), text=labels),
+        "marginal_mud": xy(across(problem.mud_point)[:, 0], floors[:, 0]),
     }
-    return data if truth is None else data | {"marginal_truth": marks(truth)}
+    if problem.has_interval:
+        areas = [under(x, curve) for curve in updated]
+        data["updated_marginals"] = xy(x, floors + updated)
+        data["updated_area"] = xy(areas[0]["x"], floors + [area["y"] for area in areas])
+        data["marginal_intervals"] = xy(across(problem.interval()), floors)
+    if truth is not None:
+        data["marginal_truth"] = xy(across(truth)[:, 0], floors[:, 0])
+    return data
+
+
+def _ridge_axes(lows: np.ndarray, highs: np.ndarray, floors: np.ndarray) -> dict[str, Columns]:
+    marks = []
+    for low, high, floor in zip(lows, highs, floors, strict=True):
+        decade = 10 ** np.floor(np.log10((high - low) / 4.5))
+        step = next(decade * each for each in (1, 2, 5, 10) if 4.5 * decade * each >= high - low)
+        for value in step * np.arange(np.ceil(low / step - 1e-9), high / step + 1e-9):
+            marks.append(
+                ((value - low) / (high - low), floor, number(float(beside(value, step)), 15))
+            )
+    x, y, text = map(np.array, zip(*marks, strict=True))
+    return {
+        "marginal_axes": xy(
+            np.vstack([np.c_[x, x], np.tile([0, 1], (len(floors), 1))]),
+            np.vstack([np.c_[y, y - 0.022], np.c_[floors, floors]]),
+        ),
+        "marginal_ticks": xy(x, y - 0.03, text=text),
+    }
+
+
+def residuals_figure(x: str) -> Figure:
+    return Figure(
+        "residuals",
+        "What the model cannot explain",
+        "Each datum less the best fit, in units of its σ. Noise alone keeps 95% within the band, "
+        "with no pattern.",
+        Axis(x),
+        Axis("residual / σ", (-4, 4)),
+        (
+            Fills("noise_band", GUIDE, "±2σ", opacity=0.13),
+            Points("residuals", OBSERVED, "residual", size=5, opacity=0.8, dots=True),
+            Points("outliers", MUD, "outlier", size=13, hollow=True),
+        ),
+    )
+
+
+def residuals(fit: Fit, x: np.ndarray, label: str | None = None) -> tuple[dict[str, Columns], View]:
+    """Of very many, an even selection is drawn, and all the outliers."""
+    outliers = list(fit.fault.outliers) if fit.fault else []
+    drawn = np.union1d(np.arange(0, len(x), -(-len(x) // _MOST_DOTS)), outliers).astype(int)
+    span, values = padded(x.min(), x.max()), fit.residuals
+    scale = np.full(len(drawn), np.interp(len(drawn), [40, 400], [1.1, 0.6]))
+    data = {
+        "noise_band": boxes(*span, -2, 2),
+        "residuals": xy(x[drawn], values[drawn], scale=scale),
+        "outliers": xy(x[outliers], values[outliers]),
+    }
+    reach = ceiling(max(4, 1.08 * np.abs(values[drawn]).max()))
+    return data, View(span, (-reach, reach), label)
 
 
 SHARES = Figure(
@@ -131,5 +211,10 @@ def diagnostics(problem: DensityProblem, *more: Row) -> Table:
     return Table(("Diagnostic", "Value"), [*rows, *more])
 
 
-def lambdas(count: int) -> dict[int, str]:
-    return {index: indexed("λ", index + 1) for index in range(count)}
+def estimates(problem: DensityProblem, names: Sequence[str]) -> Table:
+    """The MUD point with its error bars, for as many parameters as there are names."""
+    ends, rows = problem.interval(), []
+    for index, name in enumerate(names):
+        left = f"{problem.narrowing[index]:.0%}" if problem.has_interval else ""
+        rows.append(Row(name, [problem.mud_point[index], interval(ends[index]), left]))
+    return Table(("Parameter", "MUD", "95% interval", "Spread left"), rows, digits=4)

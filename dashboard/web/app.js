@@ -150,6 +150,7 @@ export class App {
   #actions = {
     reset: () => this.controls.jump({}),
     preset: (button) => this.controls.jump(this.opened.presets[button.dataset.preset]),
+    apply: (button) => this.controls.set(JSON.parse(button.dataset.settings)),
     back: () => this.#advance(-1),
     next: (button) => {
       if (!("start" in button.dataset)) return this.#advance(1);

@@ -64,12 +64,12 @@ export class Plot {
   // Fixed margins keep the axes still, whatever their labels come to say.
   #fit(width, height, aspect) {
     const compact = aspect && Math.min(width, height) < 230 * this.scale;
-    const ticked = this.model.left[0].ticker.ticks?.length !== 0;
+    const ticked = (axis) => axis.ticker.ticks?.length !== 0;
     const [left, right, top, bottom] = [
-      compact ? 48 : ticked ? 56 : 24,
+      compact ? 48 : ticked(this.model.left[0]) ? 56 : 24,
       this.model.right.length ? 50 : 10,
       7,
-      41,
+      ticked(this.model.below[0]) ? 41 : 4,
     ].map((margin) => Math.round(margin * this.scale));
     let across = Math.max(width - left - right, 40);
     let up = Math.max(height - top - bottom, 40);

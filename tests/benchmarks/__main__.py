@@ -5,9 +5,15 @@ Name groups to run only those, as in `python -m tests.benchmarks numerics`.
 
 import sys
 
-from tests.benchmarks import classroom, numerics, painting, reading
+from tests.benchmarks import classroom, numerics, painting, reading, trust
 
-GROUPS = {"painting": painting, "numerics": numerics, "reading": reading, "classroom": classroom}
+GROUPS = {
+    "painting": painting,
+    "numerics": numerics,
+    "reading": reading,
+    "classroom": classroom,
+    "trust": trust,
+}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(GROUPS)

@@ -38,7 +38,8 @@ FIGURES = (
         sample_views.joint_layers(truth="truth"),
         aspect=1,
     ),
-    sample_views.marginals_figure(Axis("share of each range", (-0.02, 1.02)), truth="truth"),
+    sample_views.marginals_figure(truth="truth"),
+    sample_views.residuals_figure("measurement"),
     sample_views.SHARES,
     Figure(
         "plane",
@@ -71,6 +72,9 @@ FIGURES = (
         linear_views.SPECTRA,
     ),
 )
+
+_FIT, _FIT_AND_JOINT = "fit*8 readouts*4 / 1.15", "fit*5 joint*3 readouts*4 / 1.15"
+_MARGINALS = "marginals*4 residuals*4 readouts*4 / 1.28"
 
 EXAMPLE = {"mode": "ensemble", "source": "example"}
 
@@ -106,9 +110,9 @@ TOUR = (
     ),
     Step(
         "A wrong σ is caught",
-        "Claim ten times the precision, and almost no run is close enough. The verdict warns that "
-        "the estimate rests on a sample or two.",
-        figure="joint",
+        "Claim ten times the precision, and the residuals burst out of their band. They show no "
+        "pattern, so the verdict blames σ, not the model, and says what σ should be.",
+        figure="residuals",
         controls=("sigma",),
         settings=EXAMPLE | {"sigma": 0.2},
     ),
@@ -138,14 +142,15 @@ CHAPTER = Chapter(
         r"n_\text{eff} = (\textstyle\sum_k \mud{r_k})^2 / \sum_k \mud{r_k}^2",
     ),
     controls=Data,
+    groups={"map": "Map", "auto_sigma": "Noise", "first": "Measurements", "initial": "Belief"},
     frame=frame,
     figures=FIGURES,
     cover="fit",
     layouts={
-        "pca 2": ("fit*5 joint*3 readouts*4 / 1.15", "marginals*5 shares*3 readouts*4 / 1.28"),
-        "pca 1": ("fit*8 readouts*4 / 1.15", "marginals*5 shares*3 readouts*4 / 1.28"),
-        "wme 2": ("fit*5 joint*3 readouts*4 / 1.15", "marginals*8 readouts*4 / 1.28"),
-        "wme 1": ("fit*8 readouts*4 / 1.15", "marginals*8 readouts*4 / 1.28"),
+        "pca 2": (_FIT_AND_JOINT, _MARGINALS, "shares*4 .*4 readouts*4"),
+        "pca 1": (_FIT, _MARGINALS, "shares*4 .*4 readouts*4"),
+        "wme 2": (_FIT_AND_JOINT, _MARGINALS),
+        "wme 1": (_FIT, _MARGINALS),
         "linear 2": ("plane*7 readouts*5 / 1.15", "plane*7 spectrum*5 / 1.28"),
         "linear 1": ("curves*7 readouts*5 / 1.15", "curves*7 spectrum*5 / 1.28"),
     },

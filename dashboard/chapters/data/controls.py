@@ -9,7 +9,9 @@ import core
 from core import InputError
 from core.calibration import estimation
 from core.calibration.initial import COLUMN
+from core.calibration.measured import AUTO
 from core.examples import cooling
+from core.words import join_names, lambdas, split_names
 from dashboard.chapters.data.files import Files, Pair, example
 from dashboard.shell.controls import (
     Choice,
@@ -17,15 +19,17 @@ from dashboard.shell.controls import (
     Pick,
     Seed,
     Slider,
+    Switch,
     Text,
     Ticks,
+    linear,
     logarithmic,
 )
-from dashboard.shell.frame import indexed
 
 TYPED = "as typed"
-_OF_THE_DATA = ("parameters", "components", "sigma", "first", "last", "initial", "across", "up")
-_OF_ENSEMBLES = ("source", "map", "distributions", "seed", *_OF_THE_DATA[:-2])
+_OF_THE_NOISE = ("sigma", "auto_sigma", "correlation", "exclude", "first", "last")
+_OF_THE_DATA = ("parameters", "components", *_OF_THE_NOISE, "initial", "across", "up")
+_OF_ENSEMBLES = ("source", "map", "auto_components", "distributions", "seed", *_OF_THE_DATA[:-2])
 
 
 class Data(Controls):
@@ -33,15 +37,26 @@ class Data(Controls):
     source = Choice({"example": "The example", "yours": "Your files"}, label="Data")
     parameters = Ticks(default=[], label="Parameters")
     map = Choice({"pca": "PCA", "wme": "Weighted mean error"}, label="Map")
+    auto_components = Switch(
+        default=False, label="Auto components", doc="Keep those that rise above the noise."
+    )
     components = Slider(1, range(1, 13), label="PCA components")
+    auto_sigma = Switch(default=False, label="Auto sigma", doc="Estimate σ from the residuals.")
     sigma = Slider(
         1.0,
         logarithmic(1e-153, 1e153),
-        label="Noise σ",
+        label="Sigma, the noise",
         doc="Where the file gives several, this is their median, and all are scaled with it.",
+    )
+    correlation = Slider(
+        0.0,
+        (*linear(-0.9, 0.9, 0.05), *linear(0.91, 0.99, 0.01)),
+        label="Correlation of neighbours",
+        doc="Of the noise in measurements that stand next to each other in the ensemble.",
     )
     first = Slider(1, (1, 10**8), label="First measurement")
     last = Slider(1, (1, 10**8), label="Last measurement")
+    exclude = Text(default="", label="Exclude, by name")
     initial = Pick(default="uniform", label="Initial density")
     distributions = Text(default="", label="One per parameter, such as norm(0, 1)")
     problem = Text(
@@ -73,11 +88,14 @@ class Data(Controls):
             sigma = (given * self.sigma / self.pair.sigma).tolist()
         # The two ends may be dragged past each other, or too close for the components asked.
         first, last = sorted((self.first, self.last))
+        components = AUTO if self.auto_components else min(self.components, last - first + 1)
         return {
             "parameters": self.parameters,
             "map": self.map,
-            "components": min(self.components, last - first + 1) if self.map == "pca" else None,
-            "sigma": sigma,
+            "components": components if self.map == "pca" else None,
+            "sigma": AUTO if self.auto_sigma else sigma,
+            "correlation": self.correlation,
+            "exclude": split_names(self.exclude),
             "initial": self.distributions if self.initial == TYPED else self.initial,
             "measurements": (first, last),
             "seed": self.seed,
@@ -85,6 +103,17 @@ class Data(Controls):
 
     def estimate(self) -> estimation.Estimate:
         return core.estimate(self.pair.ensemble, self.pair.observations, **self.arguments())
+
+    def settings_for(self, remedy: Mapping[str, Any]) -> dict[str, Any]:
+        """The controls that stand for these arguments of `core.estimate`."""
+        settings = dict(remedy)
+        if "exclude" in settings:
+            settings["exclude"] = join_names(settings["exclude"])
+        if "components" in settings:
+            settings["auto_components"] = False
+        if "sigma" in settings:
+            settings["auto_sigma"] = settings["sigma"] == AUTO
+        return {name: value for name, value in settings.items() if value != AUTO}
 
     def plotted(self) -> list[str]:
         """The parameters that the figures can show."""
@@ -94,7 +123,7 @@ class Data(Controls):
             problem = self.linear_problem()
         except InputError:
             return [self.across, self.up]
-        return [indexed("λ", index + 1) for index in range(problem.A.shape[1])]
+        return lambdas(problem.A.shape[1])
 
     # What the shell asks
 
@@ -143,7 +172,9 @@ class Data(Controls):
         unused = {
             "problem": self.mode == "ensemble",
             "source": self._files.pair is None,
-            "components": self.map == "wme",
+            "auto_components": self.map == "wme",
+            "components": self.map == "wme" or self.auto_components,
+            "sigma": self.auto_sigma,
             "distributions": self.initial != TYPED,
             "seed": not self.pair.observations.noiseless,
             "across": len(self.plotted()) < 2,

@@ -11,28 +11,34 @@ import numpy as np
 import core
 from core import InputError, LinearProblem
 from core.calibration import estimation
+from core.calibration.measured import PAPER_SIGMA, observed_columns
 from core.examples import cooling
 from core.files.ensembles import read_either
 from core.files.records import Ensemble, Observations
 from core.files.source import Source
+from core.words import rounded
 
 _LONGEST_SHOWN = 100_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pair:
     """An ensemble with observations that match it."""
 
     ensemble: Ensemble
     observations: Observations
-    measurements: int
+    observed: np.ndarray
     proposed: list[str]
 
     @classmethod
     def matched(cls, ensemble: Ensemble, observations: Observations) -> "Pair":
-        observed = estimation.observed_columns(ensemble, observations)
+        observed = observed_columns(ensemble, observations)
         proposed = estimation.proposed_parameters(ensemble, observed)
-        return cls(ensemble, observations, len(np.unique(observed)), proposed)
+        return cls(ensemble, observations, np.unique(observed), proposed)
+
+    @property
+    def measurements(self) -> int:
+        return len(self.observed)
 
     @cached_property
     def sigma(self) -> float:
@@ -40,9 +46,9 @@ class Pair:
         if self.observations.sigma is not None:
             return float(np.median(self.observations.sigma))
         if self.observations.noiseless:
-            return estimation.PAPER_SIGMA
-        observed = estimation.observed_columns(self.ensemble, self.observations)
-        return float(f"{self.ensemble.values[:1000, observed].std(axis=0).mean() / 2:.1g}") or 1.0
+            return PAPER_SIGMA
+        spread = self.ensemble.values[:1000, self.observed].std(axis=0).mean()
+        return rounded(spread / 2, 1) or 1.0
 
 
 @cache

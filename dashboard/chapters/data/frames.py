@@ -1,12 +1,28 @@
 """The data chapter's frames: one for an ensemble, one for a linear problem."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core import LinearProblem, judge_linear
 from core.calibration.estimation import Estimate
-from core.files.records import Ensemble
+from core.words import counted
 from dashboard.chapters.data.controls import Data
-from dashboard.shell.frame import Columns, Frame, Row, Table, View, at, band, counted, number, xy
+from dashboard.chapters.data.files import Pair
+from dashboard.shell.concepts import MAP
+from dashboard.shell.frame import (
+    Columns,
+    Frame,
+    Row,
+    Table,
+    View,
+    at,
+    band,
+    interval,
+    number,
+    padded,
+    xy,
+)
 from dashboard.views import linear as linear_views
 from dashboard.views import sampled as sample_views
 
@@ -38,38 +54,33 @@ def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
     ]
     truth = np.array([ensemble.truth[name] for name in names]) if ensemble.truth else None
     shown = sorted(list(dict.fromkeys([*pair, *range(len(names))]))[:MOST_RIDGES])
-    labels = {
-        index: f"{names[index][:30]}: {' to '.join(number(end, 4) for end in bounds[index])}"
-        for index in shown
-    }
-    fit, fit_view = _fit(ensemble, estimate)
+    labels = {index: names[index][:30] for index in shown}
+    fit, fit_view = _fit(controls.pair, estimate)
     data, views = fit | sample_views.marginals(problem, labels, bounds, truth), {"fit": fit_view}
+    if checked := problem.context.fit:
+        axis = _measurement_axis(controls.pair, estimate.measured.columns)
+        residuals, views["residuals"] = sample_views.residuals(checked, *axis)
+        data |= residuals
     if len(pair) == 2:
         data |= sample_views.joint(problem, truth, pair=pair)
-        x, y = (_padded(*bounds[index]) for index in pair)
+        x, y = (padded(*bounds[index]) for index in pair)
         views["joint"] = View(x, y, names[pair[0]][:30], names[pair[1]][:30])
     if estimate.explained_variance is not None:
         shares, views["shares"] = sample_views.shares(estimate.explained_variance)
         data |= shares
 
-    rows = [
-        Row(name, [mud, best, f"{left:.0%}"])
-        for name, mud, best, left in zip(
-            names[:MOST_ROWS], problem.mud_point, problem.map_point, problem.narrowing, strict=False
-        )
-    ]
-    narrowest = int(problem.narrowing.argmin())
+    verdict = replace(problem.verdict, remedy=controls.settings_for(problem.verdict.remedy))
     return Frame(
         data,
-        f"From {counted(len(problem.samples), 'run')} and "
-        f"{counted(len(estimate.data), 'measurement')}, the data say most about "
-        f"{names[narrowest][:40]}: MUD is {number(problem.mud_point[narrowest], 4)}, and "
-        f"{problem.narrowing[narrowest]:.0%} of its spread is left.",
+        _sentence(estimate),
         [
-            Table(("Parameter", "MUD", "MAP", "Spread left"), rows, digits=4),
-            sample_views.diagnostics(problem),
+            sample_views.estimates(problem, names[:MOST_ROWS]),
+            sample_views.diagnostics(
+                problem,
+                Row("MAP", [number(problem.map_point[:3], 4) + "…" * (len(names) > 3)], MAP),
+            ),
         ],
-        {"Verdict": problem.verdict},
+        {"Verdict": verdict},
         views,
         _notes(controls, estimate),
         layout=f"{estimate.map} {len(pair)}",
@@ -77,21 +88,33 @@ def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
     )
 
 
+def _sentence(estimate: Estimate) -> str:
+    problem = estimate.problem
+    start = (
+        f"From {counted(len(problem.samples), 'run')} and "
+        f"{counted(len(estimate.data), 'measurement')},"
+    )
+    if not problem.has_interval:
+        return f"{start} too few runs carry the weight to give an interval yet."
+    best = int(problem.narrowing.argmin())
+    return (
+        f"{start} the data say most about {estimate.parameters[best][:40]}: MUD is "
+        f"{number(problem.mud_point[best], 4)}, in a 95% interval of "
+        f"{interval(problem.interval()[best])}."
+    )
+
+
 def _bounds(values: np.ndarray, domain: tuple[float, float] | None) -> tuple[float, float]:
     ends = [values.min(), values.max(), *(domain or ())]
     low, high = float(min(ends)), float(max(ends))
-    return (low, high) if low < high else _padded(low, high)
+    return (low, high) if low < high else padded(low, high)
 
 
-def _padded(low: float, high: float) -> tuple[float, float]:
-    margin = 0.04 * ((high - low) or abs(low) or 1)
-    return float(low - margin), float(high + margin)
-
-
-def _fit(ensemble: Ensemble, estimate: Estimate) -> tuple[dict[str, Columns], View]:
-    x, label = _measurement_axis(ensemble, estimate)
+def _fit(pair: Pair, estimate: Estimate) -> tuple[dict[str, Columns], View]:
+    columns = estimate.measured.merged.columns
+    x, label = _measurement_axis(pair, columns)
     drawn = np.argsort(x, kind="stable")[:: -(-len(x) // MOST_DRAWN)]
-    x, runs = x[drawn], ensemble.values[:, estimate.columns[drawn]]
+    x, runs = x[drawn], pair.ensemble.values[:, columns[drawn]]
     observed, best = estimate.data[drawn], runs[estimate.problem.mud_index]
     if len(x) == 1:
         # A band and a line need some width to be seen.
@@ -99,14 +122,15 @@ def _fit(ensemble: Ensemble, estimate: Estimate) -> tuple[dict[str, Columns], Vi
     else:
         wide = x
     data = {"envelope": band(wide, runs), "observed": xy(x, observed), "mud_run": xy(wide, best)}
-    heights = _padded(min(runs.min(), observed.min()), max(runs.max(), observed.max()))
-    return data, View(_padded(wide[0], wide[-1]), heights, label)
+    heights = padded(min(runs.min(), observed.min()), max(runs.max(), observed.max()))
+    return data, View(padded(wide[0], wide[-1]), heights, label)
 
 
-def _measurement_axis(ensemble: Ensemble, estimate: Estimate) -> tuple[np.ndarray, str]:
+def _measurement_axis(pair: Pair, columns: np.ndarray) -> tuple[np.ndarray, str]:
+    ensemble = pair.ensemble
     if ensemble.times is None:
-        return estimate.first + np.arange(len(estimate.columns)), "measurement"
-    times = ensemble.times[estimate.columns - len(ensemble.parameters)]
+        return 1 + np.searchsorted(pair.observed, columns), "measurement"
+    times = ensemble.times[columns - len(ensemble.parameters)]
     if times.dtype.kind not in "Mm":
         return times.astype(float), "time"
     origin = ensemble.times[0]
@@ -134,9 +158,11 @@ def _notes(controls: Data, estimate: Estimate) -> list[str]:
 
 def _sigma_warning(controls: Data) -> list[str]:
     observations = controls.pair.observations
-    if observations.sigma is None and controls.sigma == controls.pair.sigma:
+    untouched = controls.sigma == controls.pair.sigma and not controls.auto_sigma
+    if observations.sigma is None and untouched and not observations.noiseless:
         return [
-            f"{observations.source} gives no σ, so {number(controls.sigma)} is a guess. Set it."
+            f"{observations.source} gives no σ, so {number(controls.sigma)} is a guess. Set it, or "
+            "switch on “Auto sigma”."
         ]
     return []
 
@@ -174,9 +200,12 @@ def _linear(problem: LinearProblem, names: list[str], pair: list[int]) -> Frame:
         x = np.linspace(centre[0] - reach, centre[0] + reach, 121)
         data |= {name: xy(point, 0) for name, point in points.items()}
         data |= {name: xy(x, function(x[:, None])) for name, (function, _) in functions.items()}
-        views["curves"] = View((x[0], x[-1]), _padded(0, data["T"]["y"].max()))
+        views["curves"] = View((x[0], x[-1]), padded(0, data["T"]["y"].max()))
 
-    estimates = zip(names[:MOST_ROWS], *list(points.values())[:3], strict=False)
+    mud, *others, _ = points.values()
+    estimates = zip(
+        names[:MOST_ROWS], mud, map(interval, problem.interval()), *others, strict=False
+    )
     gap = np.linalg.norm(problem.mud_point - problem.map_point)
     held = ["Other parameters are held at MAP for T, and at MUD for J."] * (len(names) > 2)
     return Frame(
@@ -186,7 +215,7 @@ def _linear(problem: LinearProblem, names: list[str], pair: list[int]) -> Frame:
         f"{number(problem.updated_eigenvalues[0])}.",
         [
             Table(
-                ("Parameter", "MUD", "MAP", "Least squares"),
+                ("Parameter", "MUD", "95% interval", "MAP", "Least squares"),
                 [Row(name, values) for name, *values in estimates],
                 digits=4,
             )

@@ -5,11 +5,12 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from core import DensityProblem
+from core import DensityProblem, Verdict
 from core.examples import inlet, surge
 from core.examples.shallow_water import drag_coefficient
+from core.words import counted, rounded_up
 from dashboard.chapters.surge.figures import FIGURES, LAYOUTS, UNITS
-from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.chapter import Chapter, Question, Settings, Step
 from dashboard.shell.concepts import MUD
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, linear, logarithmic
 from dashboard.shell.frame import (
@@ -21,11 +22,12 @@ from dashboard.shell.frame import (
     band,
     boxes,
     ceiling,
-    counted,
+    interval,
     under,
     xy,
 )
 from dashboard.views import sampled as views
+from dashboard.views.advice import advised
 
 LOW_WIND = {"start": 240.0, "hours": 24.0, "components": 1}
 HIGH_WIND = {"start": 83.0, "hours": 3.0, "components": 1}
@@ -77,11 +79,12 @@ def frame(controls: Surge) -> Frame:
     else:
         data |= _densities(problems, controls.components)
     closeup, axes["closeup"] = _closeup(window, chosen)
+    residuals, axes["residuals"] = views.residuals(window.fit, times)
     return Frame(
-        data | closeup,
+        data | closeup | residuals,
         _sentence(chosen, controls.components, winds),
         [_table(problems)],
-        {counted(count, "component"): problem.verdict for count, problem in problems.items()},
+        {f"Verdict on {counted(controls.components, 'component')}": _verdict(chosen, controls)},
         axes,
         layout=controls.view,
     )
@@ -121,7 +124,7 @@ def _observed(sigma: float, seed: int) -> dict[str, Columns]:
 def _densities(problems: dict[int, DensityProblem], count: int) -> dict[str, Columns]:
     other_count = 2 if count == 1 else 1
     chosen, other = problems[count], problems[other_count]
-    data = views.joint(chosen, inlet.TRUTH)
+    data, ends = views.joint(chosen, inlet.TRUTH), chosen.interval()
     data = {name: columns | {"y": UNITS[1] * columns["y"]} for name, columns in data.items()}
     for index, name in enumerate(("slope", "cap")):
         bounds = tuple(inlet.BOUNDS[index])
@@ -130,12 +133,15 @@ def _densities(problems: dict[int, DensityProblem], count: int) -> dict[str, Col
         x, top = UNITS[index] * x, max(updated.max(), compared.max(), 3 * initial.mean())
         data |= {
             f"{name}_initial": xy(x, initial / top),
-            f"{name}_by_{other_count}": xy(x, compared / top),
-            f"{name}_updated": xy(x, updated / top),
-            f"{name}_area": under(x, updated / top),
             f"{name}_mud": xy(UNITS[index] * chosen.mud_point[index], 0),
             f"{name}_truth": xy(UNITS[index] * inlet.TRUTH[index], 0),
         }
+        if other.has_interval:
+            data[f"{name}_by_{other_count}"] = xy(x, compared / top)
+        if chosen.has_interval:
+            data[f"{name}_updated"] = xy(x, updated / top)
+            data[f"{name}_area"] = under(x, updated / top)
+            data[f"{name}_interval"] = xy(UNITS[index] * ends[[index]], 0)
     return data
 
 
@@ -172,7 +178,8 @@ def _arrivals(
 @lru_cache(maxsize=1024)
 def _results_of(window: surge.Window) -> np.ndarray:
     # A copy, so that the cache's key does not hold on to the decomposition.
-    return _results(*map(replace(window).estimate, (1, 2)))
+    copy = replace(window)
+    return _results(*(copy.estimate(count, check_fit=False) for count in (1, 2)))
 
 
 def _results(*problems: DensityProblem) -> np.ndarray:
@@ -181,25 +188,48 @@ def _results(*problems: DensityProblem) -> np.ndarray:
 
 
 def _table(problems: dict[int, DensityProblem]) -> Table:
-    solved = problems.values()
-    return Table(
-        ("Components", *map(str, problems)),
-        [
-            Row("E(r)", [views.ratio(each) for each in solved]),
-            Row("Effective samples", [each.effective_samples for each in solved]),
-            Row(f"λ₁ (true {inlet.TRUTH[0]})", [each.mud_point[0] for each in solved], MUD),
-            Row(f"λ₂ (true {inlet.TRUTH[1]})", [each.mud_point[1] for each in solved], MUD),
-        ],
-    )
+    # Three columns of intervals would not fit, so one component gives way to more than two.
+    solved = dict(list(problems.items())[-2:])
+    ends = [UNITS[:, None] * each.interval() for each in solved.values()]
+    rows = [
+        Row("E(r)", [views.ratio(each) for each in solved.values()]),
+        Row("Effective samples", [each.effective_samples for each in solved.values()]),
+    ]
+    for index, name in enumerate(("λ₁", "λ₂ × 10³")):
+        points = [UNITS[index] * each.mud_point[index] for each in solved.values()]
+        rows.append(Row(f"{name} (true {UNITS[index] * inlet.TRUTH[index]:g})", points, MUD))
+        rows.append(Row("95% interval", [interval(each[index]) for each in ends]))
+    return Table(("Components", *map(str, solved)), rows)
+
+
+def _verdict(problem: DensityProblem, controls: Surge) -> Verdict:
+    verdict, count = problem.verdict, controls.components
+    both = BOTH_WINDS | {"sigma": 0.05}
+    options: list[Settings]
+    if verdict.cause == "sound":
+        return verdict
+    if "components" in verdict.remedy:
+        options = [verdict.remedy]
+    elif verdict.cause == "few_samples":
+        # The runs are fixed, so it is the data that must be blunter.
+        blunter = (verdict.remedy["samples"] / len(problem.samples)) ** (1 / count)
+        options = [{"sigma": rounded_up(controls.sigma * blunter)}, both]
+    elif verdict.cause in ("uninformed", "bound", "out_of_reach") or verdict.kind == "no_signal":
+        options = [both, {"arrived": 100}]
+    else:
+        options = []
+    return advised(verdict, controls, *options, {"seed": controls.seed + 1})
 
 
 def _sentence(problem: DensityProblem, components: int, winds: np.ndarray) -> str:
     slope, cap = problem.narrowing
-    return (
+    start = (
         f"{counted(len(winds), 'record')} in winds of {winds.min():.0f} to {winds.max():.0f} m/s, "
-        f"with {counted(components, 'component')}, leave the slope λ₁ with {slope:.0%} of its "
-        f"spread and the cap λ₂ with {cap:.0%}."
+        f"with {counted(components, 'component')}, leave"
     )
+    if not problem.has_interval:
+        return f"{start} too few runs with any weight to give an interval yet."
+    return f"{start} the slope λ₁ with {slope:.0%} of its spread and the cap λ₂ with {cap:.0%}."
 
 
 TOUR = (

@@ -5,7 +5,7 @@ import numpy as np
 from core.examples import inlet
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, RULE, TRUTH
 from dashboard.shell.figures import Axis, Figure, Fills, Image, Lines, Points, Window
-from dashboard.views.sampled import joint_layers
+from dashboard.views.sampled import interval_layer, joint_layers, residuals_figure
 
 # The cap is drawn in thousandths.
 UNITS = np.array([1, 1000])
@@ -28,8 +28,9 @@ def _marginal(name: str, title: str, axis: Axis) -> Figure:
             Fills(f"{name}_area", MUD, opacity=0.2),
             Lines(f"{name}_initial", INITIAL, "initial", width=1.5),
             Lines(f"{name}_updated", MUD, "updated", width=2),
-            Lines(f"{name}_by_1", MUD, "with 1 comp.", width=1, opacity=0.5),
-            Lines(f"{name}_by_2", MUD, "with 2 comp.", width=1, opacity=0.5),
+            Lines(f"{name}_by_1", MUD, "1 comp.", width=1, opacity=0.5),
+            Lines(f"{name}_by_2", MUD, "2 comp.", width=1, opacity=0.5),
+            interval_layer(f"{name}_interval"),
             Points(f"{name}_mud", MUD, size=12, value="MUD"),
             Points(f"{name}_truth", TRUTH, size=13, value="truth"),
         ),
@@ -140,6 +141,7 @@ FIGURES = (
             Lines("closeup_mud", MUD, "MUD run"),
         ),
     ),
+    residuals_figure("hours"),
 )
 
 LAYOUTS = {
@@ -147,7 +149,7 @@ LAYOUTS = {
         "levels*8 readouts*4 / 0.78",
         "wind*8 readouts*4 / 0.55",
         f"{estimates} drag*3 / 1.07",
-        "inlet*4 closeup*8 / 1.5",
+        "inlet*3 closeup*5 residuals*4 / 1.4",
     )
     for view, estimates in {
         "window": "slope*3 cap*3 joint*3",

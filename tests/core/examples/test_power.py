@@ -51,3 +51,9 @@ def test_the_kernel_estimate_is_biased(rng):
     ratios = [PAPER.from_samples(rng.random(1000)).problem.expected_ratio for _ in range(40)]
     assert 0.75 < np.mean(ratios) < 0.92
     assert PAPER.expected_ratio == pytest.approx(1)
+
+
+@pytest.mark.parametrize("mean", [0.25, -0.9, 1.0, 1.6])
+def test_the_interval_is_that_of_a_truncated_normal(mean):
+    exact = stats.truncnorm((-1 - mean) / 0.1, (1 - mean) / 0.1, mean, 0.1).interval(0.95)
+    assert PowerProblem(5, mean, 0.1).interval() ** 5 == pytest.approx(exact)

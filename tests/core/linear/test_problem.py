@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.linalg import inv, pinv
 from numpy.testing import assert_allclose
-from scipy import linalg, optimize
+from scipy import linalg, optimize, stats
 
 from core import InputError, LinearProblem, judge_linear
 from core.linear.quadratic import Quadratic, ellipse_outline
@@ -200,3 +200,13 @@ def test_sections_and_ellipses(rng):
     assert function.section([3, 1], np.arange(4.0))([7, 5]) == pytest.approx(function([0, 5, 2, 7]))
     offsets = ellipse_outline(np.ones(2), cov) - 1
     assert_allclose(np.sum(offsets @ inv(cov) * offsets, axis=1), 1)
+
+
+def test_error_bars_are_those_of_the_updated_gaussian(rng):
+    problem = LinearProblem(rng.normal(size=(2, 4)), [1, 2], initial_cov=[1, 2, 3, 4], alpha=3)
+    deviations = np.sqrt(np.diag(problem.updated_cov))
+    np.testing.assert_allclose(problem.updated_std, deviations)
+    expected = stats.norm(problem.mud_point, deviations).interval(0.8)
+    np.testing.assert_allclose(problem.interval(0.8), np.transpose(expected))
+    with pytest.raises(InputError, match="level must be below 1"):
+        problem.interval(95)

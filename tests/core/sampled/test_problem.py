@@ -48,6 +48,8 @@ def test_samples_reproduce_the_closed_form(rng):
     assert_allclose(problem.mud_point, linear.mud_point, atol=0.15)
     assert_allclose(problem.map_point, linear.map_point, atol=0.02)
     assert_allclose(np.cov(problem.draw_updated(50_000, seed=1).T), linear.updated_cov, atol=0.02)
+    assert_allclose(problem.updated_std, linear.updated_std, rtol=0.02)
+    assert_allclose(problem.interval(0.9), linear.interval(0.9), atol=0.03)
     # About five standard errors of a kernel estimate at its peak, plus its smoothing bias.
     noise = 5 * np.sqrt(0.6 * 0.28 / (0.05 * problem.effective_samples)) + 0.004
     expected = {

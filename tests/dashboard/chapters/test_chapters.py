@@ -50,6 +50,8 @@ def test_any_setting_gives_a_finite_frame(name, rng, extremes):
     for _ in range(30):
         controls = chapter.controls()
         controls.apply(random_settings(controls, rng, extremes))
+        if name == "data" and abs(controls.last - controls.first) < 10:
+            controls.auto_sigma = False  # rightly refused: no residuals are left to estimate from
         assert_drawable(chapter, chapter.frame(controls))
 
 

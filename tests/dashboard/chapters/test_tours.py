@@ -78,7 +78,7 @@ CLAIMS = {
     "The shape of the belief matters": lambda f, but: (
         point(f, "mud") == approx(point(f, "truth"))
         and point(f, "map") == approx((0.5, 0.25))
-        and cells(f, "Least squares")[1] > 0.3
+        and cells(f, "Least squares")[2] > 0.3
     ),
     "Enough data, and the belief is gone": lambda f, but: (
         column(f, "modified_regulariser").size == 0
@@ -104,7 +104,7 @@ CLAIMS = {
         point(f, "mud")[0] == approx(0.775, abs=5e-4) and abs(point(f, "map")[0]) < 0.01
     ),
     "In practice the prediction is estimated": lambda f, but: (
-        ratio(cells(f, "MUD, KDE")[2]) < ratio(cells(f, "MUD, exact")[2]) == 1
+        ratio(cells(f, "MUD, KDE")[3]) < ratio(cells(f, "MUD, exact")[3]) == 1
         and np.interp(0.15, *f.data["predicted"].values())
         > np.interp(0.15, *f.data["exact_predicted"].values())
     ),
@@ -156,7 +156,7 @@ CLAIMS = {
         and np.all(np.divide(dots_spread(f), dots_spread(but(sensors=500))) > 3)
     ),
     "There is no third component": lambda f, but: (
-        column(f, "share_labels", "text")[2] == "0" and "Use 2 components" in verdict(f).advice
+        column(f, "share_labels", "text")[2] == "0" and verdict(f).remedy == {"components": 2}
     ),
     "Sharp data need many samples": lambda f, but: (
         float(cells(f, "Effective")[0].split()[0]) < 6 and verdict(f).kind == "few_samples"
@@ -177,7 +177,7 @@ CLAIMS = {
         [ratio(each) for each in cells(f, "E(r)")] == approx([1, 0], abs=0.15)
     ),
     "Both winds, both parameters": lambda f, but: (
-        f.verdicts["2 components"].kind == "fine"
+        verdict(f).kind == "fine"
         and point(f, "joint_mud") == approx(point(f, "joint_truth"), rel=0.2)
     ),
     "E(r) says when there is enough": lambda f, but: (
@@ -191,7 +191,9 @@ CLAIMS = {
         verdict(f).kind == "fine" and max(left(f, name) for name in ("start", "room", "rate")) < 70
     ),
     "Late data forget the start": lambda f, but: left(f, "room") < 70 and left(f, "start") > 90,
-    "A wrong σ is caught": lambda f, but: verdict(f).kind == "few_samples",
+    "A wrong σ is caught": lambda f, but: (
+        verdict(f).cause == "sigma_too_small" and np.mean(np.abs(column(f, "residuals")) > 2) > 0.5
+    ),
     "Or type a linear problem": lambda f, but: (
         not np.allclose(column(f, "J"), column(but(problem='{"A": [[1, 2, 3]], "y": [1]}'), "J"))
     ),

@@ -1,0 +1,80 @@
+"""Split the updated density into its separate solutions.
+
+Two groups of samples are separate when, along some direction, the gap between them is too wide to
+be chance, given how densely the samples lie on both sides of it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.checks import Array
+from core.sampled.distributions import thin
+
+# The log of the odds against a gap in a density with one peak.
+_SURE = 14.0
+_FLANKS = np.array([4, 8, 16, 32, 64, 128])
+_MOST_POINTS = 256
+_MOST_DIRECTIONS = 12
+
+
+class Solution(NamedTuple):
+    """The best sample of one part of the updated density, and that part's share of the weight."""
+
+    point: Array
+    share: float
+
+
+def groups(samples: Array, weights: Array) -> list[NDArray[np.intp]]:
+    """The indices of the samples in each solution, heaviest first."""
+    carrying = np.flatnonzero(weights > 1e-6 * weights.max())
+    count = min(int(3 / (weights @ weights)), _MOST_POINTS)
+    pictured = carrying[thin(weights[carrying], count)[0]]
+    pending, found = [(carrying, pictured)], []
+    while pending:
+        members, pictured = pending.pop()
+        if (gap := _widest_gap(samples[pictured], samples)) is None:
+            found.append(members)
+            continue
+        direction, middle = gap
+        for side in (np.less, np.greater_equal):
+            keep = [each[side(samples[each] @ direction, middle)] for each in (members, pictured)]
+            pending.append((keep[0], keep[1]))
+    return sorted(found, key=lambda members: -weights[members].sum())
+
+
+def _widest_gap(points: Array, samples: Array) -> tuple[Array, float] | None:
+    count = len(points)
+    if count < 2 * _FLANKS[0]:
+        return None
+    scales = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), np.inf)
+    axes = np.linalg.svd((points - points.mean(axis=0)) / scales, full_matrices=False)[2]
+    directions = axes[:_MOST_DIRECTIONS] / scales
+    if len(scales) <= 100:
+        directions = np.vstack([np.diag(1 / scales), directions])
+    places = np.sort(points @ directions.T, axis=0)
+    odds = _odds(places, 0)
+    if odds.max() > _SURE:
+        # Samples on a grid leave gaps of their own, as wide as its step.
+        steps = [np.diff(np.unique(column)).min(initial=np.ptp(column)) for column in samples.T]
+        odds = _odds(places, np.abs(directions) @ steps)
+    if odds.max() <= _SURE:
+        return None
+    before, direction = np.unravel_index(odds.argmax(), odds.shape)
+    return directions[direction], float(places[before : before + 2, direction].mean())
+
+
+def _odds(places: Array, step: Array | float) -> Array:
+    """For each gap, −log of the chance that it is empty were it as dense as the sparser side."""
+    last = len(places) - 1
+    before = np.arange(last)
+    gaps = np.maximum(np.diff(places, axis=0) - step, 0)
+    sides = []
+    for edge, sign in ((before, -1), (before + 1, 1)):
+        far = np.clip(edge + sign * (_FLANKS[:, None] - 1), 0, last)
+        spacings = np.abs(far - edge)[..., None]
+        lengths = np.abs(places[far] - places[edge]) + step + 1e-12
+        odds = np.where(spacings >= _FLANKS[0] - 1, spacings * np.log1p(gaps / lengths), 0)
+        sides.append(odds.max(axis=0))
+    return np.minimum(*sides)

@@ -1,0 +1,56 @@
+"""Names and numbers as they stand in a sentence."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def quoted(text: str) -> str:
+    text = " ".join(text.split())
+    return f"“{text if len(text) <= 60 else text[:60] + '…'}”"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def split_names(text: str) -> list[str]:
+    """Names between commas; one that holds a comma is in double quotes."""
+    names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+    return [name for name in names if name.strip()]
+
+
+def join_names(names: Sequence[str]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(names)
+    return text.getvalue()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def lambdas(count: int) -> list[str]:
+    """The names of parameters that have none: λ₁, λ₂, …, or λ alone."""
+    return ["λ" + str(index + 1).translate(_LOWERED) * (count > 1) for index in range(count)]
+
+
+def rounded(value: float, digits: int = 2) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def rounded_up(value: float) -> float:
+    """To two digits, so that advice can be typed and is still enough."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return rounded(math.ceil(value / step - 1e-9) * step)
+
+
+def beside(value: float, scale: float) -> str:
+    """`value` with the digits that matter for a quantity known to within `scale`."""
+    if not scale > 0:
+        return f"{value + 0:.4g}"
+    return f"{round(float(value), 1 - math.floor(math.log10(scale))) + 0:.15g}"
