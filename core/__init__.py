@@ -3,6 +3,7 @@
 The names below are the public interface. See docs/python.md.
 """
 
+from core.calibration.calibrating import calibrate
 from core.calibration.estimation import estimate
 from core.calibration.running import run_ensemble
 from core.checks import InputError
@@ -25,6 +26,7 @@ __all__ = [
     "PrincipalComponents",
     "Sweep",
     "Verdict",
+    "calibrate",
     "estimate",
     "judge_linear",
     "least_repeats",

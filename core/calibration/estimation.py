@@ -1,7 +1,6 @@
 """From an ensemble and observations, matched by name, to an estimate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from core.calibration import initial as initials
 from core.calibration import measured as readings
 from core.calibration.measured import Measured, is_auto
+from core.calibration.records import Estimate
 from core.checks import Array, InputError
 from core.files.records import Ensemble, Observations
 from core.maps.pca import Components, PrincipalComponents
@@ -20,26 +20,6 @@ from core.words import counted, listed, quoted
 MOST_DEFAULT_COMPONENTS = 10
 _MOST_WME_OUTPUTS = 1000
 _MOST_PAIRS = 4 * 10**9
-
-
-@dataclass(frozen=True)
-class Estimate:
-    parameters: list[str]
-    measured: Measured
-    map: str
-    explained_variance: Array | None
-    problem: DensityProblem
-    notes: list[str]
-    warnings: list[str]
-
-    @property
-    def data(self) -> Array:
-        """One value for each measured column."""
-        return self.measured.merged.data
-
-    @property
-    def sigma(self) -> Array:
-        return self.measured.merged.noise.sigma
 
 
 def estimate(
@@ -102,7 +82,18 @@ def estimate(
             f"The samples of {listed(odd)} are clearly not uniform, yet the initial density is "
             "taken to be. The MUD point depends on it, so give the density they were drawn from."
         )
-    return Estimate(names, measured, map, explained, problem, notes, warnings)
+    return Estimate(
+        names,
+        measured,
+        map,
+        explained,
+        problem,
+        ensemble.values,
+        ensemble.values[problem.mud_index],
+        None,
+        notes,
+        warnings,
+    )
 
 
 def proposed_parameters(ensemble: Ensemble, observed: NDArray[np.intp]) -> list[str]:

@@ -1,6 +1,9 @@
-"""The initial density of an ensemble, from the few words that describe it."""
+"""The initial density: from the few words that describe it, to something to draw from."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,10 +11,75 @@ from scipy import special
 
 from core.checks import Array, InputError
 from core.files.records import Ensemble
+from core.sampled.distributions import log_density
 from core.words import quoted
 
 COLUMN = "column:"
 _CALL = re.compile(r"\s*(\w+)\s*\(([^()]*)\)\s*,?")
+
+
+def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
+    """Uniform on the unit cube, without the clumps and gaps of independent draws."""
+    from scipy.stats import qmc  # slow to import
+
+    shares = qmc.Sobol(size, seed=rng).random_base2(int(np.ceil(np.log2(count))))[:count]
+    return shares + 2.0**-31  # clear of 0, as the grid of 30 bits is of 1
+
+
+@dataclass(frozen=True, eq=False)
+class Initial:
+    """A SciPy distribution for each of `size` parameters, or one for them all.
+
+    With `fitted` bounds, a run that rounding has put just outside them still counts.
+    """
+
+    density: Any
+    size: int
+    fitted: bool = False
+
+    @classmethod
+    def of(cls, initial: Any, size: int | None = None) -> "Initial":
+        """Given a `size`, one distribution of a single variable stands for each parameter."""
+        if hasattr(initial, "ppf"):
+            initial = [initial] * (size or 1)
+        if isinstance(initial, Sequence) and initial and all(hasattr(e, "ppf") for e in initial):
+            if not all(hasattr(e, "logpdf") and np.ndim(e.ppf(0.5)) == 0 for e in initial):
+                raise InputError("initial must list continuous distributions of one variable each")
+            found = cls(list(initial), len(initial))
+        elif hasattr(initial, "rvs") and hasattr(initial, "logpdf"):
+            found = cls(initial, np.size(initial.rvs(size=1, random_state=0)))
+        else:
+            raise InputError(
+                "initial must be a list of SciPy distributions, one for each parameter, or one "
+                "multivariate distribution, so that runs can be drawn from it"
+            )
+        draws = found.draw(4 * found.size + 4, np.random.default_rng(0))
+        if not np.isfinite(draws).all() or np.ptp(draws, axis=0).min() == 0:
+            raise InputError("initial has a parameter with no spread; check its arguments")
+        if np.linalg.eigvalsh(np.atleast_2d(np.corrcoef(draws.T)))[0] < 1e-12:
+            raise InputError("initial ties one parameter to the others; leave that one out")
+        return found
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        if not isinstance(self.density, list):
+            return np.reshape(self.density.rvs(size=count, random_state=rng), (count, self.size))
+        shares = even_shares(count, self.size, rng).T
+        return np.column_stack([each.ppf(u) for each, u in zip(self.density, shares, strict=True)])
+
+    @cached_property
+    def support(self) -> Array:
+        """The least and the greatest value of each parameter, as far as is known."""
+        if isinstance(self.density, list):
+            return np.transpose([each.ppf([1e-15, 1 - 1e-15]) for each in self.density])
+        return np.outer([-np.inf, np.inf], np.ones(self.size))
+
+    def logpdf(self, samples: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return log_density("initial", self.density, samples)
+
+    def log_heights(self, samples: Array) -> Array:
+        """`logpdf` at runs that have been made."""
+        return self.logpdf(np.clip(samples, *self.support) if self.fitted else samples)
 
 
 def density_column(ensemble: Ensemble, initial: Any) -> int | None:

@@ -1,7 +1,9 @@
 """Run a model at many samples, on any executor, and keep whatever finishes."""
 
+import queue
+import uuid
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 
@@ -31,6 +33,21 @@ class Runs:
     predictions: Array
     failures: list[Failure]
 
+    @property
+    def stopped(self) -> bool:
+        """Whether the executor gave out, as against the model."""
+        return any(isinstance(each.error, BrokenExecutor) for each in self.failures)
+
+    def table(self, columns: int) -> Array:
+        """A row for every sample, with NaN for those that failed."""
+        if len(self.samples) and self.predictions.shape[1] != columns:
+            found = self.predictions.shape[1]
+            raise InputError(f"the model gives {found} values, but data has {columns}")
+        table = np.full((len(self.samples) + len(self.failures), columns), np.nan)
+        finished = np.delete(np.arange(len(table)), [each.index for each in self.failures])
+        table[finished] = self.predictions.reshape(-1, columns)
+        return table
+
 
 def run_ensemble(
     model: Callable[[Array], ArrayLike],
@@ -55,41 +72,45 @@ def run_ensemble(
     results: dict[int, Array] = {}
     errors: dict[int, BaseException] = {}
     running: dict[Future[Array], range] = {}
+    # `concurrent.futures.wait` never hears of a future that a shutdown cancels. A callback does.
+    ended: queue.SimpleQueue[Future[Array]] = queue.SimpleQueue()
 
     with nullcontext(executor) if executor else ThreadPoolExecutor(1) as pool:
 
         def submit(rows: range) -> None:
+            # Dask makes equal calls only once, unless something tells them apart.
+            call = model, samples[rows], batch_size is not None, uuid.uuid4().hex
             try:
-                future = pool.submit(_run, model, samples[rows], batch_size is not None)
+                future = pool.submit(_run, *call)
             except RuntimeError as error:  # the pool is broken or shut down
                 future = Future()
-                future.set_exception(error)
+                future.set_exception(BrokenExecutor(str(error)))
             running[future] = rows
+            future.add_done_callback(ended.put)
 
         try:
             for start in range(0, len(samples), size):
                 submit(range(start, min(start + size, len(samples))))
             while running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    rows = running.pop(future)
-                    error = RuntimeError("cancelled") if future.cancelled() else future.exception()
-                    if error is None:
-                        results.update(zip(rows, future.result(), strict=True))
-                    elif len(rows) == 1:
-                        errors[rows[0]] = error
-                    else:
-                        submit(rows[: len(rows) // 2])
-                        submit(rows[len(rows) // 2 :])
-                        continue
-                    if progress:
-                        progress(len(rows))
+                rows = running.pop(future := ended.get())
+                error = BrokenExecutor("cancelled") if future.cancelled() else future.exception()
+                if error is None:
+                    results.update(zip(rows, future.result(), strict=True))
+                elif len(rows) == 1:
+                    errors[rows[0]] = error
+                else:
+                    submit(rows[: len(rows) // 2])
+                    submit(rows[len(rows) // 2 :])
+                    continue
+                if progress:
+                    progress(len(rows))
         finally:
             for future in running:
                 future.cancel()
     return _collect(samples, results, errors)
 
 
-def _run(model: Callable[[Array], ArrayLike], samples: Array, batched: bool) -> Array:
+def _run(model: Callable[[Array], ArrayLike], samples: Array, batched: bool, _call: str) -> Array:
     output = checks.numbers("the model's output", model(samples if batched else samples[0]))
     if batched and output.shape[:1] != (len(samples),):
         raise InputError(f"the model gave shape {output.shape} for {len(samples)} samples")

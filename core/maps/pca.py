@@ -77,7 +77,9 @@ class PrincipalComponents:
         data = checks.vector("data", data, len(self._mean), "column of predictions")
         if _is_auto(components):
             components = max(self.above_noise, 1)
-        count = len(self._shares) if components is None else _count(components, self._shares)
+        count = (
+            len(self._shares) if components is None else component_count(components, self._shares)
+        )
         if count > len(self._shares):
             raise InputError(f"components asks for more than the {len(self._shares)} kept")
         vectors = self._vectors[:count]
@@ -114,7 +116,7 @@ def _is_share(components: object) -> bool:
     return isinstance(components, float | np.floating) and 0 < float(components) <= 1
 
 
-def _count(components: Any, shares: Array) -> int:
+def component_count(components: Any, shares: Array) -> int:
     """How many components are meant; one more than there are `shares` if those fall short."""
     if _is_share(components):
         return int(np.searchsorted(np.cumsum(shares), components - 1e-11)) + 1
@@ -135,24 +137,24 @@ def _decompose(centred: Array, components: Components, rounding: float) -> tuple
     def wanted(values: Array) -> int:
         """One more than there are `values` if those fall short."""
         if not _is_auto(components):
-            return _count(components, values**2 / total)
+            return component_count(components, values**2 / total)
         above = int(np.sum(values**2 >= len(centred)))
         return above + 1 if above == len(values) else max(above, 1)
 
     if _is_share(components) or _is_auto(components):
-        values, vectors = _leading(centred, 4)
+        values, vectors = leading(centred, 4)
         while (count := wanted(values)) > len(values):
             if len(values) == min(centred.shape):
                 count = len(values)
                 break
-            values, vectors = _leading(centred, 4 * len(values))
+            values, vectors = leading(centred, 4 * len(values))
     else:
-        count = _count(components, np.empty(0))
+        count = component_count(components, np.empty(0))
         if count > centred.shape[1]:
             raise InputError(
                 f"components is {count}, but there are only {centred.shape[1]} measurements"
             )
-        values, vectors = _leading(centred, count)
+        values, vectors = leading(centred, count)
 
     held = min(count, int(np.sum(values > max(_RESOLUTION * values[0], rounding))))
     shares, basis = np.zeros(count), np.zeros((count, centred.shape[1]))
@@ -162,7 +164,7 @@ def _decompose(centred: Array, components: Components, rounding: float) -> tuple
     return shares, basis * signs[:, None]
 
 
-def _leading(matrix: Array, count: int) -> tuple[Array, Array]:
+def leading(matrix: Array, count: int) -> tuple[Array, Array]:
     """At least the `count` largest singular values (or all), with their right vectors."""
     if min(matrix.shape) > max(40, 5 * count):
         start = np.random.default_rng(0).standard_normal(min(matrix.shape))

@@ -1,16 +1,18 @@
 """The verdict on a problem solved from samples: the first thing wrong, causes before symptoms."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from core.checks import Array
+from core.maps.pca import triangle
 from core.sampled import predictability
 from core.sampled.fit import LEAST_FOR_PATTERNS, Fit
 from core.sampled.fit_verdict import judge_fit
+from core.sampled.regression import mean_and_cov
 from core.verdict import Verdict, what_is_informed
 from core.words import beside, counted, lambdas, listed, rounded, rounded_up
 
@@ -40,6 +42,9 @@ class Context:
     misfits: Array | None = None
     excluded: Sequence[str] = ()
     more_runs: str = ""
+
+    def knowing(self, map: str, useful: int, fit: Fit, misfits: Array) -> "Context":
+        return replace(self, map=map, useful=useful, fit=fit, misfits=misfits)
 
 
 class Judge:
@@ -76,10 +81,7 @@ class Judge:
     @cached_property
     def _predicted(self) -> tuple[Array, Array]:
         assert self._outputs is not None
-        weights = self._problem.weights
-        mean = weights @ self._outputs
-        centred = self._outputs - mean
-        return mean, (centred.T * weights) @ centred
+        return mean_and_cov(self._outputs, self._problem.weights)
 
     @cached_property
     def _beyond(self) -> bool:
@@ -94,6 +96,11 @@ class Judge:
         if self._outputs is None:
             return None
         return predictability.cut_off(self._problem.samples, self._outputs, self._distances)
+
+    @property
+    def _mostly_cut(self) -> bool:
+        """Then the runs are in the wrong place, whatever their number or their signal."""
+        return self._cut is not None and self._cut.share > 0.75
 
     @property
     def _ratio(self) -> str:
@@ -143,8 +150,11 @@ class Judge:
         if self._outputs is None:
             return None
         variances = np.linalg.eigvalsh(self._predicted[1])[::-1]
+        if variances[-1] < 1e-12 * variances[0]:  # a covariance has lost the small ones by now
+            centred = (self._outputs - self._predicted[0]) * np.sqrt(self._problem.weights)[:, None]
+            variances[: len(centred)] = np.linalg.svd(triangle(centred), compute_uv=False) ** 2
         useful = int(np.sum(variances >= 1))
-        held = min(int(np.sum(variances > 1e-14 * variances[0])), len(self._names))
+        held = min(int(np.sum(variances > min(1e-14 * variances[0], 1))), len(self._names))
         if self._count > held and (useful < self._count or self._context.map == "wme"):
             spare = {
                 "pca": f"Component {held + 1} holds no signal of its own",
@@ -156,6 +166,8 @@ class Judge:
             return self._use("redundant_output", f"{spare}: {why}.", held)
         if useful == self._count:
             return None
+        if self._mostly_cut:
+            return self._bound()
         signal = float(np.sqrt(variances[-1]))
         subject = f"Component {self._count}" if self._context.map == "pca" else "Part of Q"
         finding = (
@@ -178,9 +190,10 @@ class Judge:
         effective = problem.effective_samples
         if effective >= FEW_SAMPLES:
             return None
-        # More samples are no cure where they are few because most of the update is cut off.
-        if self._cut and self._cut.share > 0.75:
-            return self._bound()
+        if self._mostly_cut:
+            bound = self._bound()
+            assert bound is not None
+            return replace(bound, finding=f"{bound.finding} Few runs are left: no interval yet.")
         expected = effective
         if self._outputs is not None and len(self._distances) > 8:
             # The count within the reach of the eighth nearest run says how dense the runs are.

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from core.checks import Array
+from core.sampled.regression import mean_and_cov
 
 # The share of the observed density that may lie beyond the bounds of Λ in one direction.
 _MOST_CUT = 0.2
@@ -51,46 +52,73 @@ def beyond_the_cloud(outputs: Array, distances: Array) -> bool:
     return bool(radii.min() > 1.5 * spacings[min(8, len(spacings) - 1)])
 
 
+def faces(samples: Array, outputs: Array, distances: Array) -> tuple[Array, Array]:
+    """The direction of Q that each parameter's bounds face, and the share that they cut off."""
+    if (edges := _Edges.of(samples, outputs, distances)) is None:
+        return np.empty((0, outputs.shape[1])), np.empty(0)
+    count = samples.shape[1]
+    shares = np.minimum(edges.shares[:count] + edges.shares[count:], 1)
+    # With fewer outputs than parameters, several face the same way and make one cut.
+    alike = np.triu(np.abs(edges.faces[:count] @ edges.faces[:count].T) > 0.9, 1).any(axis=0)
+    return edges.faces[:count][~alike], shares[~alike]
+
+
 def cut_off(samples: Array, outputs: Array, distances: Array) -> Cut | None:
-    """The bound that cuts off the most, if that is much.
-
-    A linear fit to the nearest runs says how far Q can go before the parameters leave their box.
-    That needs far fewer runs than seeing the edge in the weights would.
-    """
-    count, parameters = samples.shape
-    if parameters > _MOST_PARAMETERS or count < 3 * parameters + 5:
+    """The bound that cuts off the most, if that is much."""
+    if (edges := _Edges.of(samples, outputs, distances)) is None:
         return None
-    rank = min(20 + 6 * parameters, count - 1)
-    near = distances <= max(np.partition(distances, rank)[rank], distances.min() + 6)
-    low, high = np.array([(column.min(), column.max()) for column in samples.T]).T
-    width = np.where(high > low, high - low, 1)
-    x, z = (samples[near] - low) / width, outputs[near]
-    centre, level = x.mean(axis=0), z.mean(axis=0)
-    slopes = np.linalg.lstsq(x - centre, z - level)[0]
-
-    # The direction of Q that each parameter's bounds face, both ways.
-    faces = np.linalg.pinv(slopes, rtol=1e-9).T
-    faces /= np.maximum(np.linalg.norm(faces, axis=1, keepdims=True), 1e-300)
-    faces = np.vstack([faces, -faces])
-    gains, along = slopes @ faces.T, z @ faces.T
-    reach = faces @ level + np.maximum(gains * (1 - centre[:, None]), -gains * centre[:, None]).sum(
-        0
-    )
-    unexplained = np.var(along - x @ gains, axis=0)
-    reach = np.maximum(reach + 2 * np.sqrt(unexplained), along.max(axis=0))
-    shares = np.where(unexplained < 0.2 * along.var(axis=0), special.ndtr(-reach), 0)
-    both = shares + np.roll(shares, parameters)
-    face = int(np.argmax(both + shares / 1e3 - reach / 1e9))
+    both = edges.shares + np.roll(edges.shares, samples.shape[1])
+    face = int(np.argmax(both + edges.shares / 1e3 - edges.reach / 1e9))
     if both[face] < _MOST_CUT:
         return None
-    parameter = int(np.abs(gains[:, face]).argmax())
-    gain = gains[parameter, face]
-    upper = bool(gain > 0)
-    if abs(upper - x[:, parameter]).min() > 0.5 * np.ptp(x[:, parameter]):
-        return None
-    bound = (high if upper else low)[parameter]
-    needed = bound + (3 - reach[face]) / gain * width[parameter]
-    return Cut(parameter, upper, float(bound), float(needed), float(min(both[face], 1)))
+    parameter = int(np.abs(edges.gains[:, face]).argmax())
+    gain, values = edges.gains[parameter, face], samples[:, parameter]
+    bound = values.max() if gain > 0 else values.min()
+    needed = bound + (3 - edges.reach[face]) / gain * np.ptp(values)
+    return Cut(parameter, bool(gain > 0), float(bound), float(needed), float(min(both[face], 1)))
+
+
+@dataclass(frozen=True)
+class _Edges:
+    """How far Q can `reach` along each of the `faces` before the parameters leave their box.
+
+    It comes from a linear fit to the nearest runs, which needs far fewer of them than seeing the
+    edge in the weights would. `gains` are the slopes along each face, per range of each parameter.
+    """
+
+    faces: Array
+    gains: Array
+    reach: Array
+    shares: Array
+
+    @classmethod
+    def of(cls, samples: Array, outputs: Array, distances: Array) -> "_Edges | None":
+        count, parameters = samples.shape
+        if parameters > _MOST_PARAMETERS or count < 3 * parameters + 5:
+            return None
+        rank = min(20 + 6 * parameters, count - 1)
+        near = distances <= max(np.partition(distances, rank)[rank], distances.min() + 6)
+        low, high = np.array([(column.min(), column.max()) for column in samples.T]).T
+        x, z = (samples[near] - low) / np.where(high > low, high - low, 1), outputs[near]
+        centre, level = x.mean(axis=0), z.mean(axis=0)
+        slopes = np.linalg.lstsq(x - centre, z - level)[0]
+
+        faces = np.linalg.pinv(slopes, rcond=1e-9).T
+        faces /= np.maximum(np.linalg.norm(faces, axis=1, keepdims=True), 1e-300)
+        faces = np.vstack([faces, -faces])
+        gains, along = slopes @ faces.T, z @ faces.T
+        corners = np.maximum(gains * (1 - centre[:, None]), -gains * centre[:, None])
+        unexplained = np.var(along - x @ gains, axis=0)
+        reach = faces @ level + corners.sum(axis=0) + 2 * np.sqrt(unexplained)
+        reach = np.maximum(reach, along.max(axis=0))
+
+        # A cut is believed where the fit is good, and the runs come up to the bound.
+        chief = np.abs(gains).argmax(axis=0)
+        gaps = np.abs((gains[chief, np.arange(len(faces))] > 0) - x[:, chief]).min(axis=0)
+        believed = (unexplained < 0.2 * along.var(axis=0)) & (gaps <= np.ptp(x, axis=0)[chief] / 2)
+        # Where the whole range is within the noise, the fault is a weak signal and not a bound.
+        believed &= np.abs(gains).sum(axis=0) > 3
+        return cls(faces, gains, reach, np.where(believed, special.ndtr(-reach), 0))
 
 
 def mismatch(
@@ -106,12 +134,13 @@ def mismatch(
     noise = np.sqrt(updated @ updated)
     carrying = updated > 1e-6 * updated.max()
     z, weights = outputs[carrying], updated[carrying]
-    centre = weights @ z
-    variances, axes = np.linalg.eigh(((z - centre).T * weights) @ (z - centre))
+    centre, scatter = mean_and_cov(z, weights)
+    variances, axes = np.linalg.eigh(scatter)
     shift, spread = float(np.linalg.norm(centre)), float(np.sqrt(max(variances[0], 0)))
 
     blur = 0.25 if size <= 2 else 1
-    pull = np.linalg.inv(np.eye(size) + cov)
+    predicted, turn = np.linalg.eigh(cov)
+    pull = (turn / (1 + np.maximum(predicted, 0))) @ turn.T
     if shift > _MOST_SHIFT + blur * np.linalg.norm(pull @ mean) + (np.sqrt(size) + 2) * noise:
         direction, thin = -centre / shift, False
     elif (

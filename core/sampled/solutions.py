@@ -13,7 +13,7 @@ from core.checks import Array
 from core.sampled.distributions import thin
 
 # The log of the odds against a gap in a density with one peak.
-_SURE = 14.0
+_SURE = 12.0
 _FLANKS = np.array([4, 8, 16, 32, 64, 128])
 _MOST_POINTS = 256
 _MOST_DIRECTIONS = 12
@@ -26,25 +26,39 @@ class Solution(NamedTuple):
     share: float
 
 
-def groups(samples: Array, weights: Array) -> list[NDArray[np.intp]]:
-    """The indices of the samples in each solution, heaviest first."""
+def groups(
+    samples: Array, weights: Array, fitting: NDArray[np.bool_] | None = None
+) -> list[NDArray[np.intp]]:
+    """The indices of the samples in each solution, heaviest first.
+
+    Unevenly placed samples can leave a gap in the weight. It parts nothing if samples that are
+    `fitting` the data bridge it.
+    """
     carrying = np.flatnonzero(weights > 1e-6 * weights.max())
     count = min(int(3 / (weights @ weights)), _MOST_POINTS)
     pictured = carrying[thin(weights[carrying], count)[0]]
     pending, found = [(carrying, pictured)], []
     while pending:
         members, pictured = pending.pop()
-        if (gap := _widest_gap(samples[pictured], samples)) is None:
+        gap = _widest_gap(samples[pictured], samples)
+        if gap is None or (
+            fitting is not None and _bridged(samples[members[fitting[members]]], *gap)
+        ):
             found.append(members)
             continue
-        direction, middle = gap
+        direction, middle = gap[0], gap[1].mean()
         for side in (np.less, np.greater_equal):
             keep = [each[side(samples[each] @ direction, middle)] for each in (members, pictured)]
             pending.append((keep[0], keep[1]))
     return sorted(found, key=lambda members: -weights[members].sum())
 
 
-def _widest_gap(points: Array, samples: Array) -> tuple[Array, float] | None:
+def _bridged(points: Array, direction: Array, ends: Array) -> bool:
+    steps = np.diff(np.sort(np.r_[ends, np.clip(points @ direction, *ends)]))
+    return bool(steps.max() < np.ptp(ends) / 2)
+
+
+def _widest_gap(points: Array, samples: Array) -> tuple[Array, Array] | None:
     count = len(points)
     if count < 2 * _FLANKS[0]:
         return None
@@ -62,7 +76,7 @@ def _widest_gap(points: Array, samples: Array) -> tuple[Array, float] | None:
     if odds.max() <= _SURE:
         return None
     before, direction = np.unravel_index(odds.argmax(), odds.shape)
-    return directions[direction], float(places[before : before + 2, direction].mean())
+    return directions[direction], places[before : before + 2, direction]
 
 
 def _odds(places: Array, step: Array | float) -> Array:

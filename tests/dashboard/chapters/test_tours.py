@@ -159,7 +159,7 @@ CLAIMS = {
         column(f, "share_labels", "text")[2] == "0" and verdict(f).remedy == {"components": 2}
     ),
     "Sharp data need many samples": lambda f, but: (
-        float(cells(f, "Effective")[0].split()[0]) < 6 and verdict(f).kind == "few_samples"
+        float(cells(f, "Effective")[0].split()[0]) < 6 and "no interval yet" in verdict(f).finding
     ),
     "Two weeks at a tide gauge": lambda f, but: (
         np.ptp(column(f, "runs"), axis=0)[column(f, "wind") > 50].min()

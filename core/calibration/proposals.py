@@ -1,0 +1,97 @@
+"""The densities from which later rounds are drawn, and the weights that undo them.
+
+Every run is kept. Its weight is the initial density over the mixture of all the densities that runs
+were drawn from, so the weighted runs stand for the initial density however they were placed.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, special
+
+from core.calibration.initial import Initial, even_shares
+from core.checks import Array
+
+# Student's t: tails wide enough to forgive a poor guess, at little cost when the guess is good.
+FREEDOM = 7
+_TRIALS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    """The parameters, with logarithms in place of those that span decades."""
+
+    logs: NDArray[np.bool_]
+
+    @classmethod
+    def suiting(cls, draws: Array) -> "Coordinates":
+        return cls((draws.min(axis=0) > 0) & (np.median(draws, axis=0) < 0.65 * draws.mean(axis=0)))
+
+    def points(self, samples: Array) -> Array:
+        return np.where(
+            self.logs, np.log(np.maximum(np.where(self.logs, samples, 1), 1e-300)), samples
+        )
+
+    def samples(self, points: Array) -> Array:
+        return np.where(self.logs, np.exp(np.clip(points, -300, 300)), points)
+
+    def log_stretch(self, points: Array) -> Array:
+        """Add this to the log of a density of samples to get that of their points."""
+        return points[:, self.logs].sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A Student t in some coordinates, cut to the share of it that is `inside` the support."""
+
+    round: int
+    coordinates: Coordinates
+    centre: Array
+    root: Array
+    inside: float = 1.0
+
+    def logpdf(self, samples: Array) -> Array:
+        points, size = self.coordinates.points(samples), len(self.centre)
+        scores = linalg.solve_triangular(self.root, (points - self.centre).T, lower=True)
+        log_volume = np.log(np.diag(self.root)).sum() + np.log(self.inside)
+        log_volume += size / 2 * np.log(FREEDOM * np.pi) + special.gammaln(FREEDOM / 2)
+        falling = (FREEDOM + size) / 2 * np.log1p(np.sum(scores**2, axis=0) / FREEDOM)
+        peak = special.gammaln((FREEDOM + size) / 2) - log_volume
+        return peak - falling - self.coordinates.log_stretch(points)
+
+
+def draw(
+    plan: Sequence[tuple[Proposal, int]], initial: Initial, rng: np.random.Generator
+) -> tuple[Array, list[Proposal | None]]:
+    """So many samples from each proposal, in a random order, and the source of each."""
+    size = len(plan[0][0].centre)
+    shares = even_shares(max(_TRIALS, 2 * sum(count for _, count in plan)), size + 1, rng)
+    radii = np.sqrt(FREEDOM / special.chdtri(FREEDOM, shares[:, :1]))
+    standard = special.ndtri(shares[:, 1:]) * radii
+    parts, sources, used = [], list[Proposal | None](), 0
+    for proposal, count in plan:
+        scores = np.roll(standard, -used, axis=0)
+        trials = proposal.coordinates.samples(proposal.centre + scores @ proposal.root.T)
+        inside = np.flatnonzero(np.isfinite(initial.logpdf(trials)))
+        if len(inside) < count:
+            # It lies almost wholly outside. Draws from the initial density are never wrong.
+            parts.append(initial.draw(count, rng))
+            sources += [None] * count
+            continue
+        used += inside[count - 1] + 1
+        parts.append(trials[inside[:count]])
+        sources += [replace(proposal, inside=len(inside) / len(trials))] * count
+    order = rng.permutation(len(sources))
+    return np.vstack(parts)[order], [sources[index] for index in order]
+
+
+def weights(samples: Array, log_initial: Array, sources: Sequence[Proposal | None]) -> Array:
+    """π_init over the mixture. A source of None is the initial density itself."""
+    mixture = np.full(len(samples), -np.inf)
+    for source, count in Counter(sources).items():
+        logs = log_initial if source is None else source.logpdf(samples)
+        mixture = np.logaddexp(mixture, logs + np.log(count))
+    return np.exp(np.maximum(log_initial - np.maximum(mixture, -1e300), -600))

@@ -1,0 +1,117 @@
+"""The predicted density near the data, from runs that crowd there.
+
+A kernel estimate as wide as the predicted density cannot see detail on the scale of the noise, and
+is biased in many dimensions and at the edge of Λ. Here the runs are weighted by π_obs, which gives
+π_obs · π_pred. That product is close to some N(μ, S), so π_pred ∝ N(μ, S) / π_obs. This is local
+likelihood with π_obs as its kernel, and it is exact for a linear Gaussian problem.
+"""
+
+import numpy as np
+from scipy import linalg, special
+
+from core.checks import Array
+from core.sampled import predictability
+from core.sampled.kde import KDE
+from core.sampled.regression import Plane, effective_count, mean_and_cov, parabola, root_of
+
+# Predictability needs S ≥ 1/2. A little less is followed, so that the verdict can see it.
+_LEAST_VARIANCE = 0.45
+# Where a bound cuts off more than this, the runs' moments show the bound and not π_pred.
+_CUT = 0.03
+# Moments say little about the tails, so they may lower log π_pred by this much at most.
+_MOST_CORRECTION = 3.0
+_MOST_RUNS = 4000
+
+
+def log_predicted(points: Array, outputs: Array, log_initial: Array, weights: Array) -> Array:
+    """At each run. `log_initial` is the density of `points`, which stand for it by `weights`."""
+    size = outputs.shape[1]
+    distances = np.einsum("ij,ij->i", outputs, outputs)
+    with np.errstate(divide="ignore"):
+        log_joint = np.log(weights) - (distances + size * np.log(2 * np.pi)) / 2
+    posterior = special.softmax(log_joint)
+    near = np.argsort(-posterior)[: min(np.sum(posterior > 1e-7 * posterior.max()), _MOST_RUNS)]
+    faces, cuts = predictability.faces(points, outputs, distances)
+    cut = cuts > _CUT
+
+    shape = np.zeros(len(points))
+    if effective_count(posterior) >= 3 * size + 7:
+        expected = _linearised(points[near], outputs[near], log_initial[near], posterior[near])
+        seen = _corrected(*expected, outputs[near], posterior[near], faces[cut])
+        # Far away a parabola means nothing, so it is held level beyond the observed density.
+        reach = special.chdtri(size, 1e-5)
+        held = outputs * np.sqrt(reach / np.maximum(distances, reach))[:, None]
+        shape = _log_shape(held, *expected)
+        correction = _log_shape(held, *seen) - shape
+        shape += np.maximum(correction - posterior @ correction, -_MOST_CORRECTION)
+        if size <= 2 and not cut.any():
+            shape += _detail(held, log_joint - shape)
+        elif not cut.any() and (slope := seen[0] - expected[0]).any():
+            # Kernels fail in many dimensions, so they follow the one in which the most happens.
+            shape += _detail(held @ slope[:, None] / np.linalg.norm(slope), log_joint - shape)
+    # The mass of the update is the share of the observed density that the runs can reach.
+    reached = np.prod(1 - cuts[cut]) * special.chdtrc(size, distances.min())
+    return shape + special.logsumexp(log_joint - shape) - np.log(max(reached, 1e-300))
+
+
+def _log_shape(outputs: Array, mean: Array, cov: Array) -> Array:
+    """log N(μ, S) / π_obs, up to a constant."""
+    values, axes = np.linalg.eigh(cov)
+    scores = (outputs - mean) @ axes
+    return (np.sum(outputs**2, axis=1) - scores**2 @ (1 / np.maximum(values, _LEAST_VARIANCE))) / 2
+
+
+def _linearised(
+    points: Array, outputs: Array, log_initial: Array, weights: Array
+) -> tuple[Array, Array]:
+    """μ and S for a linear Q and a Gaussian π_init, fitted here. Those of a flat π_pred if not."""
+    size = outputs.shape[1]
+    flat = np.zeros(size), np.eye(size)
+    centre, cov = mean_and_cov(points, weights)
+    x = linalg.solve_triangular(root_of(cov), (points - centre).T, lower=True).T
+    plane = Plane.through(x, outputs, weights)
+    curve = parabola(x, log_initial, weights)
+    if curve is None or np.average(plane.errors**2, axis=0, weights=weights).max() > 0.05:
+        return flat
+    gradient, curvature = curve
+    values, axes = np.linalg.eigh(curvature)
+    precision = plane.slopes @ plane.slopes.T + (axes * np.maximum(values, 1e-4)) @ axes.T
+    best = np.linalg.solve(precision, gradient - plane.slopes @ plane.level)
+    return plane.level + best @ plane.slopes, plane.slopes.T @ np.linalg.solve(
+        precision, plane.slopes
+    )
+
+
+def _corrected(
+    mean: Array, cov: Array, outputs: Array, weights: Array, faces: Array
+) -> tuple[Array, Array]:
+    """Moved towards the runs' own moments, as far as those differ by more than chance."""
+    size, count = len(mean), effective_count(weights)
+    free = np.eye(size) - np.linalg.pinv(faces, rcond=0.1) @ faces
+    seen_mean, seen_cov = mean_and_cov(outputs, weights)
+
+    def beyond_chance(difference: Array, chance: float) -> Array:
+        return difference * (1 - chance / max(count * np.sum(difference**2), chance))
+
+    mean = mean + beyond_chance(free @ (seen_mean - mean), size + 2 * np.sqrt(size))
+    cov = cov + beyond_chance(free @ (seen_cov - cov) @ free, (size + 3) * (size + 1))
+    return mean, cov
+
+
+def _detail(outputs: Array, log_updated: Array) -> Array:
+    """What a parabola misses: by how much the update's Q still exceeds N(0, I), if clearly."""
+    detail, size = np.zeros(len(outputs)), outputs.shape[1]
+    for step in range(4):
+        weights = special.softmax(log_updated - detail)
+        count, cov = effective_count(weights), mean_and_cov(outputs, weights)[1]
+        if count < 50 or np.linalg.eigvalsh(cov)[0] < 0.05:
+            break
+        # The same smoothing on both sides cancels its bias.
+        blurred = np.eye(size) + cov * count ** (-2 / (size + 4))
+        target = -np.sum(outputs @ np.linalg.inv(blurred) * outputs, axis=1) / 2
+        target -= np.linalg.slogdet(2 * np.pi * blurred)[1] / 2
+        excess = np.clip(KDE(outputs, weights).logpdf() - target, -1, 2)
+        if step == 0 and count * (weights @ excess**2) < 12 * size**2:
+            break
+        detail += excess
+    return detail
