@@ -14,7 +14,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/installed-dev .venv-mud/installed
+bench: .venv/installed-bench .venv-mud/installed
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 pictures: .venv/installed-dev
@@ -34,6 +34,10 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@ .venv/installed
+
+.venv/installed-bench: .venv/installed-dev
+	$(BIN)/pip install --quiet --editable ".[bench]"
+	touch $@
 
 # The package we measure against needs an old NumPy, and so Python 3.11 or 3.12.
 .venv-mud/installed:

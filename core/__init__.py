@@ -7,8 +7,8 @@ from core.calibration.calibrating import calibrate
 from core.calibration.estimation import estimate
 from core.calibration.running import run_ensemble
 from core.checks import InputError
-from core.files.ensembles import read_ensemble, read_observations
 from core.files.problems import read_linear_problem
+from core.files.reading import read_ensemble, read_observations
 from core.linear.judging import judge_linear
 from core.linear.problem import LinearProblem
 from core.linear.sweeps import Sweep

@@ -15,11 +15,11 @@ class InputError(ValueError):
     """Bad input. The message names the argument and the cause."""
 
 
-def numbers(name: str, value: ArrayLike) -> Array:
-    """`value` as a non-empty array of finite real numbers."""
+def numbers(name: str, value: ArrayLike, *, gaps: bool = False) -> Array:
+    """`value` as a non-empty array of finite real numbers. With `gaps`, any other becomes NaN."""
     try:
         array = np.asarray(value)
-        if array.dtype.kind not in "biufO" or np.ma.is_masked(value):
+        if array.dtype.kind not in "biufO" or (np.ma.is_masked(value) and not gaps):
             raise TypeError
         array = array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
@@ -28,6 +28,8 @@ def numbers(name: str, value: ArrayLike) -> Array:
         ) from None
     if array.size == 0:
         raise InputError(f"{name} is empty")
+    if gaps:
+        return np.where(np.isfinite(array) & ~np.ma.getmask(value), array, np.nan)
     if not (array.min() >= -_LARGEST and array.max() <= _LARGEST):
         where = tuple(int(i) for i in np.argwhere(~(np.abs(array) <= _LARGEST))[0])
         found = "NaN (a missing value)" if np.isnan(array[where]) else f"{array[where]:g}"

@@ -1,8 +1,7 @@
 """Run a model in rounds, each placed by what the earlier ones showed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
 
@@ -11,12 +10,10 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from core import checks
-from core.calibration import proposals, steering
+from core.calibration.campaign import Campaign, least_runs, round_sizes
 from core.calibration.checkpoints import Checkpoints
-from core.calibration.focus import Focus
 from core.calibration.initial import Initial
 from core.calibration.measured import Measured, is_auto
-from core.calibration.proposals import Coordinates, Proposal
 from core.calibration.records import Estimate
 from core.calibration.running import run_ensemble
 from core.checks import Array, InputError
@@ -24,92 +21,6 @@ from core.maps.noise import Noise
 from core.maps.pca import Components
 from core.sampled.judging import Context
 from core.words import counted, lambdas
-
-ROUNDS = 16
-
-
-@dataclass(frozen=True, eq=False)
-class Campaign:
-    """All the runs so far, the failed ones too, whose `values` are NaN.
-
-    `drawn` holds the samples as they were drawn, should a file have rounded them since.
-    """
-
-    initial: Initial
-    samples: Array
-    values: Array
-    sources: list[Proposal | None] = field(default_factory=list)
-    drawn: Array | None = None
-
-    @classmethod
-    def empty(cls, initial: Initial, columns: int) -> "Campaign":
-        return cls(initial, np.empty((0, initial.size)), np.empty((0, columns)))
-
-    def extended(self, samples: Array, values: Array, sources: list[Proposal | None]) -> "Campaign":
-        return Campaign(
-            self.initial,
-            np.vstack([self.samples, samples]),
-            np.vstack([self.values, values]),
-            self.sources + sources,
-        )
-
-    @property
-    def finished(self) -> np.ndarray:
-        return np.asarray(~np.isnan(self.values).any(axis=1))
-
-    @property
-    def rounds(self) -> int:
-        return max((source.round if source else 1 for source in self.sources), default=0)
-
-    def focus(self, measured: Measured, components: Components | None) -> Focus:
-        drawn, kept = self.samples if self.drawn is None else self.drawn, self.finished
-        log_initial = self.initial.log_heights(drawn)
-        first = np.array([source is None for source in self.sources])
-        coordinates = Coordinates.suiting(drawn[first])
-        return Focus(
-            self.samples[kept],
-            measured.merged.residuals(self.values[kept]),
-            log_initial[kept],
-            proposals.weights(drawn, log_initial, self.sources)[kept],
-            coordinates,
-            coordinates.points(self.initial.support),
-            components,
-        )
-
-    def next_round(
-        self, measured: Measured, components: Components | None, count: int, seed: int
-    ) -> tuple[Array, list[Proposal | None]]:
-        """The samples to run next, and the source of each."""
-        rng = np.random.default_rng([checks.whole("seed", seed, least=0), len(self.samples)])
-        if self.finished.sum() < least_runs(self.initial.size):
-            return self.initial.draw(count, rng), [None] * count
-        plan = steering.plan(self.focus(measured, components), count, self.rounds + 1)
-        return proposals.draw(plan, self.initial, rng)
-
-    def estimate(
-        self, measured: Measured, components: Components | None, context: Context
-    ) -> Estimate:
-        """`context` needs only the names and the advice, and a fit if not of these runs."""
-        focus, values = self.focus(measured, components), self.values[self.finished]
-        fit = context.fit or measured.fit(values, focus.misfits, self.initial.size)
-        problem = focus.problem(context.knowing("pca", focus.useful, fit, focus.misfits))
-        shares, best = focus.explained_variance, values[problem.mud_index]
-        return Estimate(list(context.parameters), measured, "pca", shares, problem, values, best)
-
-
-def least_runs(parameters: int) -> int:
-    """A plane through the runs needs some to spare, to show how well it fits."""
-    return 2 * parameters + 6
-
-
-def round_sizes(runs: int, parameters: int, spent: int = 0) -> Iterator[int]:
-    """The first round is the widest look there will be, so it is twice the others."""
-    usual = max(runs // ROUNDS, least_runs(parameters) + parameters)
-    while spent < runs:
-        size = usual * (1 if spent else 2)
-        size = runs - spent if runs - spent < size + usual / 2 else size
-        yield size
-        spent += size
 
 
 def calibrate(

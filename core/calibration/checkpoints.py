@@ -3,18 +3,15 @@
 import zipfile
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from core import checks
 from core.calibration import tags
+from core.calibration.campaign import Campaign
 from core.calibration.initial import Initial
 from core.calibration.proposals import Proposal
 from core.checks import Array, InputError
-
-if TYPE_CHECKING:
-    from core.calibration.calibrating import Campaign
 
 FORMAT_VERSION = 1
 
@@ -31,7 +28,7 @@ class Checkpoints:
             except OSError as error:
                 raise InputError(f"cannot use the folder {folder}: {error.strerror}") from None
 
-    def resumed(self, campaign: "Campaign", most: int) -> "Campaign":
+    def resumed(self, campaign: Campaign, most: int) -> Campaign:
         """With the saved rounds added, up to `most` runs."""
         while self._folder and self._path.exists():
             samples, values, sources = self._load(campaign.values.shape[1])

@@ -1,25 +1,34 @@
-"""From an ensemble and observations, matched by name, to an estimate."""
+"""From an ensemble and observations, matched by name, to an estimate or to the next runs."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from core.calibration import initial as initials
-from core.calibration import measured as readings
+from core import checks
+from core.calibration import emulation, tags
+from core.calibration.campaign import least_runs
 from core.calibration.measured import Measured, is_auto
 from core.calibration.records import Estimate
+from core.calibration.study import Study
 from core.checks import Array, InputError
+from core.files.headings import ROUND
 from core.files.records import Ensemble, Observations
+from core.files.writing import csv_bytes
 from core.maps.pca import Components, PrincipalComponents
-from core.sampled.judging import Context
 from core.sampled.problem import DensityProblem
-from core.words import counted, listed, quoted
+from core.words import counted
 
 MOST_DEFAULT_COMPONENTS = 10
+PROPOSED_RUNS = 200
+_MOST_PROPOSED = 100_000
 _MOST_WME_OUTPUTS = 1000
 _MOST_PAIRS = 4 * 10**9
+_MORE_RUNS = (
+    f"Have propose write the next runs (--runs {PROPOSED_RUNS}, or “Next runs” on the page), make "
+    "them, and add them to these."
+)
 
 
 def estimate(
@@ -34,6 +43,7 @@ def estimate(
     initial: Any = "uniform",
     measurements: tuple[int, int] | None = None,
     exclude: Sequence[str] = (),
+    emulate: bool = False,
     seed: int = 0,
 ) -> Estimate:
     """Estimate the `parameters`, which by default are the columns that were not observed.
@@ -41,106 +51,104 @@ def estimate(
     `sigma` replaces the observations' own: one value, one for each, their covariance matrix, or
     "auto". `correlation` is that of neighbouring measurements. `measurements` keeps the first to
     the last of the observed columns, counted from 1 in the ensemble's order, and `exclude` drops
-    some by name. `seed` draws the noise for a data set that has only true values.
+    some by name. With `emulate`, a surrogate fitted to the runs is sampled in their place. `seed`
+    is for that, and for the noise of a data set that has only true values.
     """
-    observations = observations or ensemble.observations
-    if observations is None:
-        raise InputError(f"{ensemble.source} holds no observations; give a table of them too")
-    notes, warnings = [*ensemble.notes, *observations.notes], []
-    exclude = [exclude] if isinstance(exclude, str) else list(exclude)
-    measured = readings.matched(ensemble, observations, sigma, correlation, seed, notes)
-    chosen = _parameter_columns(ensemble, measured.columns, parameters, initial, notes)
-    names, samples = [ensemble.names[index] for index in chosen], ensemble.values[:, chosen]
-    measured = readings.chosen(measured, measurements, exclude, notes)
-    if is_auto(sigma):
-        measured, note = measured.with_fitted_sigma(ensemble.values, len(names))
-        notes.append(note)
+    _check_map(map, components)
+    study = Study.of(
+        ensemble,
+        observations,
+        parameters=parameters,
+        sigma=sigma,
+        correlation=correlation,
+        initial=initial,
+        measurements=measurements,
+        exclude=exclude,
+        seed=seed,
+    )
+    notes = study.notes
+    if map == "wme" and (emulate or study.in_rounds):
+        notes = [*notes, "The pca map is used, as its components can be learned near the answer."]
+    if emulate:
+        result = emulation.estimate(study, components, seed)
+    elif study.in_rounds:
+        campaign = study.campaign()
+        notes = [*notes, f"The runs are weighed as {campaign.rounds} rounds."]
+        result = campaign.estimate(study.measured, components, study.context(_MORE_RUNS))
+    else:
+        result = _from_one_round(study, map, components)
+    return result.remarking(notes, study.warnings)
 
-    qoi, explained, useful = _outputs(map, ensemble.values, measured.merged, components, len(names))
-    misfits = measured.misfits(ensemble.values)
-    fit = measured.fit(ensemble.values, misfits, len(names))
-    context = Context(names, measured.names, map, useful, fit, misfits, exclude)
-    density = initials.resolve(initial, ensemble, samples)
-    problem = DensityProblem(samples, qoi, initial=density, most_pairs=_MOST_PAIRS, context=context)
+
+def propose(
+    ensemble: Ensemble,
+    observations: Observations | None = None,
+    *,
+    runs: int = PROPOSED_RUNS,
+    map: str = "pca",
+    components: Components | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> tuple[bytes, list[str]]:
+    """A CSV file of the samples to run next, each with its tag; and the remarks on the input."""
+    _check_map(map, components)
+    if checks.whole("runs", runs) > _MOST_PROPOSED:
+        raise InputError(f"runs is {runs:,}, and one round may have {_MOST_PROPOSED:,}")
+    study = Study.of(ensemble, observations, seed=seed, **options)
+    campaign, remarks = study.campaign(), [*study.warnings, *study.notes]
+    if study.finished.sum() < least_runs(len(study.names)):
+        remarks.insert(0, "Too few runs have finished to steer by, so these are spread like them.")
+    samples, sources = campaign.next_round(study.measured, components, runs, seed)
+    rows = (
+        [*each.tolist(), tags.written(each, source)]
+        for each, source in zip(samples, sources, strict=True)
+    )
+    return csv_bytes([[*study.names, ROUND], *rows]), remarks
+
+
+def _check_map(kind: str, components: Components | None) -> None:
+    if kind not in ("pca", "wme"):
+        raise InputError(f'map must be "pca" or "wme", but is {kind!r}')
+    if kind == "wme" and components is not None:
+        raise InputError("components belongs to the pca map; wme has one output per measurement")
+
+
+def _from_one_round(study: Study, kind: str, components: Components | None) -> Estimate:
+    measured, values, count = study.measured, study.good_values, len(study.names)
+    samples, initial = study.samples[study.finished], study.initial
+    if isinstance(initial, np.ndarray):
+        initial = initial[study.finished]
+    qoi, explained, useful = _outputs(kind, values, measured.merged, components, count)
+    misfits = measured.misfits(values)
+    context = study.context(_MORE_RUNS).knowing(
+        kind, useful, measured.fit(values, misfits, count), misfits
+    )
+
+    def solved(qoi: Array) -> DensityProblem:
+        return DensityProblem(
+            samples, qoi, initial=initial, most_pairs=_MOST_PAIRS, context=context
+        )
+
+    problem, notes = solved(qoi), []
     if is_auto(components):
         # A curved model can lift a component above the noise that only repeats the others.
         while explained is not None and problem.verdict.cause == "redundant_output":
-            qoi, explained = qoi[:, :-1], explained[:-1]
-            problem = DensityProblem(
-                samples, qoi, initial=density, most_pairs=_MOST_PAIRS, context=context
-            )
-        notes.append(f"Components are chosen by the noise: {counted(qoi.shape[1], 'component')}.")
-
+            problem, explained = solved(problem.qoi[:, :-1]), explained[:-1]
+        notes.append(
+            f"Kept, for rising above the noise: {counted(problem.qoi.shape[1], 'component')}."
+        )
     if problem.kernel_samples < len(samples):
         notes.append(f"The predicted density comes from {problem.kernel_samples:,} of the runs.")
-    if (
-        isinstance(initial, str)
-        and initial == "uniform"
-        and (odd := initials.uneven(samples, names))
-    ):
-        warnings.append(
-            f"The samples of {listed(odd)} are clearly not uniform, yet the initial density is "
-            "taken to be. The MUD point depends on it, so give the density they were drawn from."
-        )
-    return Estimate(
-        names,
-        measured,
-        map,
-        explained,
-        problem,
-        ensemble.values,
-        ensemble.values[problem.mud_index],
-        None,
-        notes,
-        warnings,
-    )
-
-
-def proposed_parameters(ensemble: Ensemble, observed: NDArray[np.intp]) -> list[str]:
-    """Those that the data set declares, or else the columns that no observation names."""
-    measured = set(observed.tolist())
-    free = [name for index, name in enumerate(ensemble.names) if index not in measured]
-    if not free:
-        raise InputError(f"every column of {ensemble.source} is observed, so none is a parameter")
-    return ensemble.parameters or free
-
-
-def _parameter_columns(
-    ensemble: Ensemble,
-    observed: NDArray[np.intp],
-    parameters: Sequence[str] | None,
-    initial: Any,
-    notes: list[str],
-) -> list[int]:
-    density = initials.density_column(ensemble, initial)
-    if parameters is None:
-        proposed = proposed_parameters(ensemble, observed)
-        parameters = [name for name in proposed if ensemble.column(name) != density]
-        if not ensemble.parameters:
-            notes.append(f"The unobserved columns are taken as parameters: {listed(parameters)}.")
-    columns = [ensemble.column(name) for name in parameters]
-    if not columns:
-        raise InputError("parameters is empty; choose at least one column")
-    taken = {density: "the initial density"} | dict.fromkeys(observed.tolist(), "observed")
-    for column in columns:
-        if column in taken:
-            name = quoted(ensemble.names[column])
-            raise InputError(f"parameters names {name}, which is already {taken[column]}")
-        taken[column] = "listed"
-    return columns
+    best = values[problem.mud_index]
+    return Estimate(study.names, measured, kind, explained, problem, values, best, notes=notes)
 
 
 def _outputs(
     kind: str, values: Array, measured: Measured, components: Components | None, parameters: int
 ) -> tuple[Array, Array | None, int]:
     """Q for each run, its shares of the variance, and how many components rise above the noise."""
-    if kind not in ("pca", "wme"):
-        raise InputError(f'map must be "pca" or "wme", but is {kind!r}')
-    if kind == "wme" and components is not None:
-        raise InputError("components belongs to the pca map; wme has one output per measurement")
     if kind == "wme" and len(measured.data) > _MOST_WME_OUTPUTS:
         raise InputError(f"the wme map takes up to {_MOST_WME_OUTPUTS} measurements; use pca")
-
     predictions = measured.predictions(values)
     usual = min(parameters, len(measured.data), MOST_DEFAULT_COMPONENTS)
     pca = PrincipalComponents(predictions, measured.noise, usual)

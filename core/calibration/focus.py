@@ -96,7 +96,7 @@ class Focus:
     @cached_property
     def explained_variance(self) -> Array:
         """A share for each component in use."""
-        axes, variances, useful = self._directions
+        _, variances, useful = self._directions
         initial = self.weights / self.weights.sum()
         total = initial @ self.misfits - np.sum((initial @ self.residuals) ** 2)
         if variances[0] <= 1e-24 * self.misfits.min():
@@ -104,13 +104,7 @@ class Focus:
         shares = variances / max(total, variances.sum())
         if self.components is None or self.components == "auto":
             return shares[: max(useful, 1)]
-        count = component_count(self.components, shares)
-        if count > len(axes) and isinstance(self.components, int):
-            raise InputError(
-                f"components is {count}, but runs made in rounds give one for each parameter or "
-                f"measurement at most, here {len(axes)}"
-            )
-        return shares[:count]
+        return shares[: component_count(self.components, shares)]
 
     @cached_property
     def qoi(self) -> Array:

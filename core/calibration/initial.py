@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +13,11 @@ from scipy import special
 from core.checks import Array, InputError
 from core.files.records import Ensemble
 from core.sampled.distributions import log_density
+from core.sampled.regression import root_of
 from core.words import quoted
 
 COLUMN = "column:"
-_CALL = re.compile(r"\s*(\w+)\s*\(([^()]*)\)\s*,?")
+_CALL = re.compile(r"\s*(\w+(?=\s*\()|(?:log)?uniform|normal)\s*(?:\(([^()]*)\))?\s*,?")
 
 
 def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
@@ -30,7 +32,7 @@ def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
 class Initial:
     """A SciPy distribution for each of `size` parameters, or one for them all.
 
-    With `fitted` bounds, a run that rounding has put just outside them still counts.
+    If it is `fitted` to a file, a run that rounding has put just outside its bounds still counts.
     """
 
     density: Any
@@ -88,36 +90,102 @@ def density_column(ensemble: Ensemble, initial: Any) -> int | None:
     return None
 
 
-def resolve(initial: Any, ensemble: Ensemble, samples: Array) -> Any:
-    """What `DensityProblem` takes, from "uniform", "normal", "column:NAME" or "norm(0, 1), …"."""
-    if not isinstance(initial, str):
+def resolve(initial: Any, samples: Array, names: Sequence[str]) -> Any:
+    """What `DensityProblem` takes, checked against the `samples` said to be drawn from it."""
+    hint = ""
+    if isinstance(initial, str):
+        if initial == "uniform":
+            return None
+        if re.search(r"\buniform\(", initial):
+            hint = " SciPy's uniform takes a start and a width; for bounds, write between(a, b)."
+        initial = _described(initial, samples, names)
+    if isinstance(initial, np.ndarray) and len(initial) != len(samples):
         return initial
-    if initial == "uniform":
-        return None
-    if (column := density_column(ensemble, initial)) is not None:
-        return ensemble.values[:, column]
-    if initial == "normal":
-        scores = np.linalg.svd(samples - samples.mean(axis=0), full_matrices=False)[0]
-        return np.exp(-len(samples) * np.sum(scores**2, axis=1) / 2)
-    if not initial.strip() or _CALL.sub("", initial).strip():
+    # A run that rounding has put just outside a bound is no contradiction.
+    middle = np.median(samples, axis=0)
+    nudged = samples + 0.002 * np.ptp(samples, axis=0) * np.sign(middle - samples)
+    outside = np.isneginf(log_density("initial", initial, samples))
+    if outside.any():
+        outside &= np.isneginf(log_density("initial", initial, nudged))
+    # Nor is a value of the density that was rounded to zero.
+    if outside.sum() > 0.01 * len(samples) * isinstance(initial, np.ndarray):
         raise InputError(
-            f"initial is {quoted(initial)}, but must be uniform, normal, column:NAME, or SciPy "
-            "distributions such as norm(0, 1), one per parameter"
+            f"{outside.sum():,} of the {len(samples):,} runs have no initial density, so they "
+            f"cannot have been drawn from it.{hint}"
         )
-    listed = [_distribution(*call) for call in _CALL.findall(initial)]
-    return listed if len(listed) > 1 else listed[0]
+    return initial
 
 
-def _distribution(name: str, arguments: str) -> Any:
+def drawable(initial: Any, samples: Array) -> Initial:
+    """What `resolve` gave, as something that new runs can be drawn from."""
+    from scipy import stats  # slow to import
+
+    if isinstance(initial, np.ndarray):
+        raise InputError(
+            "the initial density is known only at the runs, so no others can be drawn; give it as "
+            "uniform, normal, loguniform or SciPy distributions"
+        )
+    if initial is None:
+        initial = [stats.uniform(column.min(), np.ptp(column)) for column in samples.T]
+    found = Initial.of(initial, samples.shape[1])
+    if found.size != samples.shape[1]:
+        raise InputError(f"initial has {found.size} parameters, and the runs {samples.shape[1]}")
+    return replace(found, fitted=True)
+
+
+def _described(text: str, samples: Array, names: Sequence[str]) -> Any:
     from scipy import stats  # slow to import, and seldom needed
 
+    if text == "normal":
+        cov = np.cov(samples.T, ddof=0)
+        if np.ptp(samples, axis=0).all() and len(samples) > samples.shape[1]:
+            root = stats.Covariance.from_cholesky(root_of(np.atleast_2d(cov)))
+            return stats.multivariate_normal(samples.mean(axis=0), root)
+        raise InputError("initial is normal, but the runs do not vary enough to fit one")
+    if not text.strip() or _CALL.sub("", text).strip():
+        raise InputError(
+            f"initial is {quoted(text)}, but must be uniform, normal, loguniform, column:NAME, or "
+            "distributions such as between(0, 2) and norm(0, 1), one per parameter"
+        )
+    calls = _CALL.findall(text)
+    calls *= len(names) if len(calls) == 1 else 1
+    if len(calls) != len(names):
+        raise InputError(f"initial lists {len(calls)} distributions for {len(names)} parameters")
+    return [
+        _distribution(stats, family, arguments, column, name)
+        for (family, arguments), column, name in zip(calls, samples.T, names, strict=True)
+    ]
+
+
+def _distribution(stats: Any, name: str, arguments: str, column: Array, parameter: str) -> Any:
+    """With no arguments, uniform, loguniform and normal are fitted to the column."""
+    try:
+        numbers = [float(each.replace("−", "-")) for each in arguments.split(",") if each.strip()]
+    except ValueError:
+        numbers = [np.nan]
+    low, high = column.min(), column.max()
+    if name == "loguniform" and not numbers:
+        if low <= 0:
+            raise InputError(f"initial is loguniform, but {parameter} is as low as {low:g}")
+        numbers = [low, high]
+    elif name == "uniform" and not arguments:
+        name, numbers = "between", [low, high]
+    elif name == "normal":
+        name, numbers = "norm", numbers or [column.mean(), column.std()]
+    if name == "between":
+        if len(numbers) != 2 or not numbers[0] < numbers[1]:
+            raise InputError(
+                f"initial: between takes a low and a high bound, not {quoted(arguments)}"
+            )
+        # Its far end is start + width, which rounding must not bring short of the bound.
+        name, numbers = "uniform", [numbers[0], (numbers[1] - numbers[0]) * (1 + 1e-12)]
     family = getattr(stats, name, None)
     if not isinstance(family, stats.rv_continuous):
         raise InputError(f"initial: SciPy has no continuous distribution {quoted(name)}")
-    try:
-        return family(*(float(each) for each in arguments.split(",") if each.strip()))
-    except (TypeError, ValueError):
-        raise InputError(f"initial: {quoted(arguments)} are not arguments for {name}") from None
+    with suppress(TypeError, ValueError):
+        if not np.isnan((found := family(*numbers)).support()).any():
+            return found
+    raise InputError(f"initial: {quoted(arguments)} are not arguments for {name}")
 
 
 def uneven(samples: Array, names: list[str]) -> list[str]:

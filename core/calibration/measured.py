@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from core import checks
 from core.checks import Array, InputError
+from core.files import codes
 from core.files.names import folded, suggestion
 from core.files.records import Ensemble, Observations
 from core.maps.noise import Noise
 from core.sampled.fit import Fit, nearest
-from core.words import listed, quoted
+from core.words import counted, listed, quoted
 
 AUTO = "auto"
 PAPER_SIGMA = 0.05
@@ -101,52 +102,94 @@ def is_auto(value: object) -> bool:
     return isinstance(value, str) and value == AUTO
 
 
-def observed_columns(ensemble: Ensemble, observations: Observations) -> NDArray[np.intp]:
-    """The ensemble's column for each observation."""
-    found: dict[str, int] = {}
-    for position, name in enumerate(observations.names):
-        if name not in found:
-            try:
-                found[name] = ensemble.column(name)
-            except InputError as error:
-                row = f", row {observations.rows[position]}" if observations.rows else ""
-                raise InputError(f"{observations.source}{row}: {error}") from None
-    return np.array([found[name] for name in observations.names])
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """The ensemble's column for each observation, or −1, and whether that observation `counts`."""
+
+    ensemble: Ensemble
+    observations: Observations
+    columns: NDArray[np.intp]
+    counts: NDArray[np.bool_]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, seen: Observations) -> "Pairing":
+        columns = np.array([-1 if at is None else at for at in ensemble.columns_of(seen)], np.intp)
+        missing, unmatched, notes = np.isnan(seen.values), columns < 0, []
+        if unmatched.all() or (np.any(unmatched & ~missing) and not seen.record):
+            raise _no_match(ensemble, seen, np.flatnonzero(unmatched & ~missing))
+        if beyond := int(np.sum(unmatched & ~missing)):
+            notes.append(
+                f"{seen.source}: left out, for having no prediction: {counted(beyond, 'time')}."
+            )
+        coded = np.zeros(len(columns), dtype=bool)
+        for index in np.flatnonzero(codes.suspect(seen.values) & ~unmatched):
+            predicted = ensemble.values[:, columns[index]]
+            real = predicted[np.isfinite(predicted) & ~codes.suspect(predicted)]
+            coded[index] = (
+                real.size and codes.is_code(seen.values[[index]], real.min(), real.max())[0]
+            )
+        if (lost := (missing | coded) & ~unmatched).any():
+            names = listed([seen.names[index] for index in np.flatnonzero(lost)])
+            code = f" ({seen.values[coded][0]:g} is taken for a code)" if coded.any() else ""
+            notes.append(f"{seen.source}: left out, for having no value{code}: {names}.")
+        if not (counts := ~(missing | coded | unmatched)).any():
+            raise InputError(f"{seen.source}: no observation has a value")
+        return cls(ensemble, seen, columns, counts, notes)
+
+    @property
+    def observed(self) -> NDArray[np.intp]:
+        return np.unique(self.columns[self.counts])
+
+    @property
+    def idle(self) -> set[int]:
+        """The columns whose observations are listed, but missing or of no weight."""
+        unweighted = replace(self.observations, names=self.observations.idle, times=None)
+        listed = {*self.columns.tolist(), *self.ensemble.columns_of(unweighted)}
+        return {at for at in listed if at is not None and at >= 0} - set(self.observed.tolist())
+
+    def measured(self, sigma: Any, correlation: float, seed: int, notes: list[str]) -> Measured:
+        seen, source = self.observations, self.observations.source
+        notes += self.notes
+        if is_auto(sigma):
+            sigma = None if seen.noiseless or seen.sigma is not None else 1.0
+        elif sigma is not None and seen.sigma is not None:
+            notes.append(f"The σ that you gave replaces the one in {source}.")
+        if sigma is None and seen.sigma is not None:
+            sigma = np.where(self.counts, seen.sigma, 1)
+        if sigma is None and not seen.noiseless:
+            raise InputError(
+                f"{source} gives no σ; add a sigma column, or set sigma to a value or auto"
+            )
+        noise = Noise.of(PAPER_SIGMA if sigma is None else sigma, len(seen.values), correlation)
+
+        # A missing observation keeps its place, so that those beside it are not neighbours.
+        order = np.argsort(self.columns, kind="stable")
+        noise = replace(noise, places=np.argsort(order)).take(order := order[self.counts[order]])
+        data, columns = seen.values[order], self.columns[order]
+        if seen.noiseless:
+            rng = np.random.default_rng(checks.whole("seed", seed, least=0))
+            data = data + noise.colour(rng.standard_normal(len(seen.values))[order])
+            notes.append(
+                f"{source} has only true values, so noise was added: σ = "
+                f"{np.median(noise.sigma):g}, seed {seed}."
+            )
+        return Measured(_labels(self.ensemble, columns), columns, data, noise)
 
 
-def matched(
-    ensemble: Ensemble,
-    observations: Observations,
-    sigma: Any,
-    correlation: float,
-    seed: int,
-    notes: list[str],
-) -> Measured:
-    columns = observed_columns(ensemble, observations)
-    order = np.argsort(columns, kind="stable")
-    source, data = observations.source, observations.values
-    if is_auto(sigma):
-        sigma = None if observations.noiseless or observations.sigma is not None else 1.0
-    elif sigma is not None and observations.sigma is not None:
-        notes.append(f"The σ that you gave replaces the one in {source}.")
-    if sigma is None:
-        sigma = observations.sigma
-    if sigma is None and not observations.noiseless:
-        raise InputError(
-            f"{source} gives no σ; add a sigma column, or set sigma to a value or auto"
+def _no_match(ensemble: Ensemble, seen: Observations, unmatched: NDArray[np.intp]) -> InputError:
+    if not unmatched.size:
+        return InputError(f"{seen.source}: no observation has both a value and a weight")
+    index = unmatched[0]
+    place = seen.source + (f", row {seen.rows[index]}" if seen.rows else "")
+    garbled = not (seen.names[index] + "".join(ensemble.names)).isascii()
+    try:
+        ensemble.column(seen.names[index])
+    except InputError as error:
+        return InputError(
+            f"{place}: {error}" + " (if names look garbled, give --encoding)" * garbled
         )
-    noise = Noise.of(PAPER_SIGMA if sigma is None else sigma, len(data), correlation)
-    noise = replace(noise.take(order), places=np.arange(len(order)))
-
-    data = data[order]
-    if observations.noiseless:
-        rng = np.random.default_rng(checks.whole("seed", seed, least=0))
-        data = data + noise.colour(rng.standard_normal(len(data))[order])
-        notes.append(
-            f"{source} has only true values, so noise was added: σ = {np.median(noise.sigma):g}, "
-            f"seed {seed}."
-        )
-    return Measured(_labels(ensemble, columns[order]), columns[order], data, noise)
+    raise AssertionError("a name that has a column was not matched")
 
 
 def _labels(ensemble: Ensemble, columns: NDArray[np.intp]) -> list[str]:

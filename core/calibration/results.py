@@ -51,15 +51,17 @@ def estimate_json(estimate: Estimate) -> str:
         "ensemble",
         {"parameters": estimate.parameters}
         | {name: getattr(problem, name) for name in _SAMPLED}
+        | ({} if estimate.surrogate_error is None else {"mud_index": None})
         | _error_bars(problem)
         | {
             "solutions": [each._asdict() for each in problem.solutions],
+            "surrogate_error": estimate.surrogate_error,
             "sigma": np.median(estimate.measured.noise.sigma),
             "correlation": estimate.measured.noise.correlation,
             "map": estimate.map,
             "components": problem.qoi.shape[1],
             "explained_variance": estimate.explained_variance,
-            "runs": len(problem.samples),
+            "runs": len(estimate.values),
             "measurements": len(estimate.data),
             "verdict": _verdict(problem.verdict),
             "notes": estimate.notes,

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.assets import ASSETS
 from core.checks import Array
-from core.examples.sampling import even_samples
+from core.examples.sampling import even_samples, example_tables
 
 ENSEMBLE = ASSETS / "examples" / "ensemble.csv"
 OBSERVATIONS = ASSETS / "examples" / "observations.csv"
@@ -25,16 +25,8 @@ def temperatures(samples: Array) -> Array:
 
 
 def tables() -> tuple[str, str]:
-    """The text of the ensemble and of the observations."""
-    rng = np.random.default_rng(0)
-    samples = even_samples(_BOUNDS, 2000).round(4)
     names = [f"minute_{minute}" for minute in _MINUTES]
-    runs = np.c_[samples, temperatures(samples).round(2)]
-    seen = rng.normal(temperatures(np.array(list(TRUTH.values())))[0], _SIGMA)
-    ensemble = [",".join([*TRUTH, *names])] + [",".join(f"{x:g}" for x in run) for run in runs]
-    observed = ["name,value,sigma"]
-    observed += [f"{name},{value:.1f},{_SIGMA:g}" for name, value in zip(names, seen, strict=True)]
-    return "\n".join(ensemble) + "\n", "\n".join(observed) + "\n"
+    return example_tables(temperatures, TRUTH, even_samples(_BOUNDS, 2000), names, _SIGMA, (2, 1))
 
 
 if __name__ == "__main__":

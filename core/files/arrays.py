@@ -1,111 +1,179 @@
-"""Read a data set of arrays, in the layout of the paper's authors, from .npz or a pickle."""
+"""A data set of named arrays, by default in the layout of the paper's authors."""
 
-import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from core import checks
-from core.checks import InputError
-from core.files import pickles
+from core.checks import Array, InputError
+from core.files.cells import NumberReader
+from core.files.containers import Stored
 from core.files.limits import check_values
+from core.files.names import suggestion
+from core.files.options import Options
 from core.files.records import Ensemble, Observations
 from core.files.source import Source
-
-SUFFIXES = (".npz", ".pkl", ".pickle")
-_KEYS = ("lam", "data", "measurements", "true_vals", "std_dev", "times", "domain", "lam_ref")
-
-
-def holds_arrays(source: Source) -> bool:
-    return source.suffix in SUFFIXES or source.content[:2] in (
-        b"\x80\x02",
-        b"\x80\x03",
-        b"\x80\x04",
-        b"\x80\x05",
-    )
+from core.files.tables import Table
+from core.words import listed, quoted, split_names
 
 
-def read(source: Source) -> Ensemble:
-    arrays = _npz(source) if source.suffix == ".npz" else pickles.load(source, _KEYS)
-    try:
-        return _ensemble(source.name, arrays)
-    except InputError as error:
-        raise source.error(str(error)) from None
+class _Arrays:
+    """Reads arrays by name, and keeps count of their values against the limit."""
+
+    def __init__(self, source: Source, stored: Mapping[str, Stored], options: Options) -> None:
+        self.source, self.stored, self._count = source, stored, 0
+        self._codes = NumberReader(source.name, options.missing, commas_expected=False)
+
+    def get(self, name: str) -> Any:
+        if name not in self.stored:
+            return None
+        self._count += self.stored[name].size
+        check_values(self.source.name, self._count)
+        try:
+            return self.stored[name].read()
+        except InputError:
+            raise
+        except ValueError as error:
+            raise self.source.error(f"{name}: {error}") from None
+
+    def numbers(self, name: str) -> Array | None:
+        """With NaN for a value that is masked, infinite or given as missing."""
+        if (value := self.get(name)) is None:
+            return None
+        with self.source.blamed():
+            values = checks.numbers(name, value, gaps=True)
+        self._codes.blank_codes(values, {})
+        return values
 
 
-def _npz(source: Source) -> dict[str, Any]:
-    with source.reading("an .npz archive"), source.archive() as archive:
-        members = {key: f"{key}.npy" for key in _KEYS if f"{key}.npy" in archive.namelist()}
-        declared = 0
-        for key, member in members.items():
-            with archive.open(member) as file:
-                first_version = np.lib.format.read_magic(file) == (1, 0)
-                header = (
-                    np.lib.format.read_array_header_1_0
-                    if first_version
-                    else np.lib.format.read_array_header_2_0
-                )
-                shape, _, dtype = header(file)
-            declared += math.prod(shape)
-            check_values(source.name, declared)
-            if dtype.kind not in "biufMm":
-                raise source.error(f"{key} must hold numbers, but holds {dtype}")
-        return {key: np.lib.format.read_array(archive.open(name)) for key, name in members.items()}
-
-
-def _ensemble(source: str, arrays: dict[str, Any]) -> Ensemble:
-    if missing := [key for key in ("lam", "data") if key not in arrays]:
-        raise InputError(f"it has no array named {' or '.join(missing)}")
-    samples, data = checks.sample_rows("lam", arrays["lam"]), checks.numbers("data", arrays["data"])
+def read(source: Source, stored: Mapping[str, Stored], options: Options) -> Ensemble | Table:
+    """A file of one array is a table with no header, to go with other files."""
+    arrays = _Arrays(source, stored, options)
+    if len(stored) == 1:
+        return _table(arrays, *stored)
+    names, notes = _roles(source, stored, options)
+    parameters, samples = _samples(arrays, names["parameters"])
+    data = arrays.numbers(names["predictions"])
+    if samples is None or data is None:
+        raise source.error("its parameters or its predictions are None")
+    if len(parameters) == 0 and len(samples) not in data.shape[:: max(data.ndim - 1, 1)]:
+        samples = samples.T
+    if data.shape[:1] != (len(samples),) and data.shape[-1:] == (len(samples),):
+        data = np.moveaxis(data, -1, 0)
+        notes.append(f"{source.name}: the runs lie along the last axis of {names['predictions']}.")
     if data.shape[:1] != (len(samples),):
-        raise InputError(
-            f"data must have one row per row of lam ({len(samples)}), but has shape {data.shape}"
+        raise source.error(
+            f"{names['predictions']} must have one row per row of {names['parameters']} "
+            f"({max(samples.shape)}), but has shape {data.shape}"
         )
     data = data.reshape(len(samples), -1)
-    parameters = [f"lam{index + 1}" for index in range(samples.shape[1])]
+    parameters = parameters or [f"lam{index + 1}" for index in range(samples.shape[1])]
     measurements = [f"m{index + 1}" for index in range(data.shape[1])]
-
-    domain, truth = {}, {}
-    if "domain" in arrays:
-        bounds = checks.matrix("domain", arrays["domain"])
-        if bounds.shape != (len(parameters), 2) or np.any(bounds[:, 0] >= bounds[:, 1]):
-            raise InputError("domain must hold a low and a high bound for each column of lam")
-        domain = {
-            name: (low, high) for name, (low, high) in zip(parameters, bounds.tolist(), strict=True)
-        }
-    if "lam_ref" in arrays:
-        values = checks.vector("lam_ref", arrays["lam_ref"], len(parameters), "column of lam")
-        truth = dict(zip(parameters, values.tolist(), strict=True))
-    return Ensemble(
-        source,
-        parameters + measurements,
-        np.hstack([samples, data]),
-        parameters,
-        _observations(source, arrays, measurements),
-        _times(arrays.get("times"), len(measurements)),
-        domain,
-        truth,
-    )
+    domain, truth = (arrays.numbers(key) for key in ("domain", names["truth"]))
+    observed, sigma = (arrays.numbers(names[role]) for role in ("observations", "sigma"))
+    with source.blamed():
+        return Ensemble(
+            source.name,
+            parameters + measurements,
+            np.hstack([samples, data]),
+            parameters,
+            _observations(source.name, names, observed, sigma, measurements),
+            _times(arrays, len(measurements)),
+            _domain(domain, parameters),
+            {} if truth is None else _truth(names["truth"], truth, parameters),
+            notes=notes,
+        )
 
 
-def _observations(source: str, arrays: dict[str, Any], names: list[str]) -> Observations | None:
-    key = next((key for key in ("measurements", "true_vals") if key in arrays), None)
-    if key is None:
+def _table(arrays: _Arrays, name: str) -> Table:
+    source, value = arrays.source.name, arrays.get(name)
+    fields = getattr(getattr(value, "dtype", None), "names", None) or ()
+    with arrays.source.blamed():
+        columns = np.column_stack([value[each] for each in fields]) if fields else value
+        values = np.atleast_1d(checks.numbers(name, columns, gaps=True))
+    return Table.of_numbers(source, values.reshape(len(values), -1), fields)
+
+
+def _roles(
+    source: Source, stored: Mapping[str, Stored], options: Options
+) -> tuple[dict[str, str], list[str]]:
+    names = {"parameters": "lam", "predictions": "data", "sigma": "std_dev", "truth": "lam_ref"}
+    names["observations"] = "measurements" if "measurements" in stored else "true_vals"
+    notes = []
+    if "qoi" in stored and stored["qoi"].size > stored.get("data", Stored(0, list)).size:
+        # The authors' other layout.
+        names |= {"predictions": "qoi", "truth": "truth"}
+        names |= {"observations": "data"} if "data" in stored else {}
+        notes.append(
+            f"{source.name}: qoi is taken for the predictions, and data for what was seen."
+        )
+    for role in names.keys() - {"truth"}:
+        names[role] = options.named(role) or names[role]
+        if options.named(role) or role in ("parameters", "predictions"):
+            for name in set(split_names(names[role])) - set(stored):
+                hint = suggestion(name, stored) if stored else "it holds no arrays of numbers"
+                raise source.error(
+                    f"it has no array named {name[:60]}; {hint.rstrip('?')}. Name the one that "
+                    f"holds the {role} with --use {role}=NAME"
+                )
+    return names, notes
+
+
+def _samples(arrays: _Arrays, given: str) -> tuple[list[str], Array | None]:
+    """From one array, or from one for each parameter, which then has that array's name."""
+    if len(names := split_names(given)) == 1:
+        values = arrays.numbers(given)
+        if values is not None and values.ndim > 2:
+            raise arrays.source.error(f"{given} must be a matrix, but has shape {values.shape}")
+        return [], None if values is None else values.reshape(len(np.atleast_1d(values)), -1)
+    columns = [np.ravel(arrays.numbers(name)) for name in names]  # type: ignore[arg-type]
+    if len({len(each) for each in columns}) > 1:
+        raise arrays.source.error(f"{listed([quoted(name) for name in names])} differ in length")
+    return names, np.column_stack(columns)
+
+
+def _domain(bounds: Array | None, parameters: list[str]) -> dict[str, tuple[float, float]]:
+    if bounds is None:
+        return {}
+    bounds = checks.matrix("domain", bounds)
+    if bounds.shape != (len(parameters), 2) or np.any(bounds[:, 0] >= bounds[:, 1]):
+        raise InputError("domain must hold a low and a high bound for each column of lam")
+    return {
+        name: (low, high) for name, (low, high) in zip(parameters, bounds.tolist(), strict=True)
+    }
+
+
+def _truth(key: str, truth: Array, parameters: list[str]) -> dict[str, float]:
+    values = checks.vector(key, truth, len(parameters), "column of lam")
+    return dict(zip(parameters, values.tolist(), strict=True))
+
+
+def _observations(
+    source: str, keys: dict[str, str], values: Array | None, sigma: Array | None, names: list[str]
+) -> Observations | None:
+    if values is None:
         return None
-    values = checks.vector(
-        key, checks.numbers(key, arrays[key]).ravel(), len(names), "column of data"
-    )
-    sigma = None
-    if "std_dev" in arrays:
-        deviations = checks.numbers("std_dev", arrays["std_dev"]).ravel()
-        sigma = checks.positives("std_dev", deviations, len(names), "column of data")
-    return Observations(source, names, values, sigma, noiseless=key == "true_vals")
+    key = keys["observations"]
+    if values.size != len(names):
+        raise InputError(
+            f"{key} must have one entry per column of data ({len(names)}), but has {values.size}"
+        )
+    if sigma is not None:
+        # An observation that is missing needs no σ.
+        given = (
+            np.where(np.isnan(values.ravel()), 1, sigma.ravel())
+            if sigma.size == values.size
+            else sigma.ravel()
+        )
+        sigma = checks.positives(keys["sigma"], given, len(names), "column of data")
+    return Observations(source, names, values.ravel(), sigma, noiseless=key == "true_vals")
 
 
-def _times(value: Any, count: int) -> np.ndarray | None:
+def _times(arrays: _Arrays, count: int) -> np.ndarray | None:
     """They make an axis only when there is one for each column, that is, for one sensor."""
     try:
-        times = np.ravel(value)
+        times = np.ravel(arrays.get("times" if "times" in arrays.stored else "time"))
     except ValueError:
         return None
     usable = len(times) == count and times.dtype.kind in "iufMm" and np.isfinite(times).all()

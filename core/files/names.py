@@ -37,12 +37,16 @@ class Names:
         for index, name in enumerate(names):
             self._loose[folded(name)].append(index)
 
+    def find(self, name: str) -> int | None:
+        if name in self._exact or (name := tidy(name)) in self._exact:
+            return self._exact[name]
+        loose = self._loose.get(folded(name), [])
+        return loose[0] if len(loose) == 1 else None
+
     def index(self, name: str) -> int:
-        if tidy(name) in self._exact:
-            return self._exact[tidy(name)]
+        if (found := self.find(name)) is not None:
+            return found
         match self._loose.get(folded(name), []):
-            case [only]:
-                return only
             case []:
                 raise InputError(f"no column {quoted(name)}; {suggestion(name, self._names)}")
             case several:

@@ -9,10 +9,12 @@ import math
 import pickle
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from core.files.containers import Stored
 from core.files.limits import check_bytes, check_values
 from core.files.source import Source
 
@@ -35,15 +37,31 @@ class _Type:
 
 
 class _Array:
-    """`state` is NumPy's: a version, the shape, the type, Fortran order, and the bytes."""
+    """`state` is NumPy's: a version, the shape, the type, Fortran order, and the bytes.
 
-    def __init__(self, state: Any = None) -> None:
-        self.state = state
+    With `axes`, that is the array as it lies in memory, to be transposed so. A `masked` array's
+    state goes on with the mask's bytes and a fill value.
+    """
+
+    def __init__(self, state: Any = None, axes: Any = None, masked: bool = False) -> None:
+        self.state, self.axes, self.masked = state, axes, masked
+
+    @property
+    def layout(self) -> Any:
+        return self.state[-6:-2] if self.masked else self.state[-4:]
 
     def array(self) -> np.ndarray:
-        shape, kind, fortran, content = self.state[-4:]
-        content = content.encode("latin-1") if isinstance(content, str) else content
-        return np.frombuffer(content, kind.dtype()).reshape(shape, order="F" if fortran else "C")
+        shape, kind, fortran, content = self.layout
+
+        def laid(content: Any, dtype: Any) -> np.ndarray:
+            content = content.encode("latin-1") if isinstance(content, str) else content
+            flat = np.frombuffer(content, dtype)
+            return flat.reshape(shape, order="F" if fortran else "C").transpose(
+                self.axes or range(len(shape))
+            )
+
+        values = laid(content, kind.dtype())
+        return np.ma.array(values, mask=laid(self.state[-2], bool)) if self.masked else values
 
 
 # The pure Python unpickler lets single instructions be guarded, and allocates nothing on trust.
@@ -62,9 +80,12 @@ class _Unpickler(pickle._Unpickler):
             "numpy.ndarray": lambda shape, *_: self._declare(shape),
             "numpy.multiarray._reconstruct": lambda _, shape, __: self._declare(shape),
             "numpy.multiarray.scalar": lambda kind, content: _Array(((), kind, False, content)),
-            "numpy.numeric._frombuffer": lambda content, kind, shape, order, *_: self._declare(
-                shape, (shape, kind, order == "F", content)
+            "numpy.numeric._frombuffer": lambda content, kind, shape, order, axes=None: (
+                self._declare(shape, (shape, kind, order == "F", content), axes)
             ),
+            "numpy.ma.core._mareconstruct": lambda *_: _Array(masked=True),
+            "numpy.ma.MaskedArray": lambda *_: None,
+            "numpy.ma.core.MaskedArray": lambda *_: None,
             # How protocols before 3 write bytes.
             "_codecs.encode": self._encode,
             "__builtin__.bytes": lambda: b"",
@@ -76,12 +97,12 @@ class _Unpickler(pickle._Unpickler):
             )
         return found
 
-    def _declare(self, shape: Any, state: Any = None) -> _Array:
+    def _declare(self, shape: Any, state: Any = None, axes: Any = None) -> _Array:
         sizes = [shape] if isinstance(shape, int) else shape
         if len(sizes) > 32 or not all(isinstance(n, int) and 0 <= n < 2**64 for n in sizes):
             raise ValueError("an array's shape is damaged")
         check_values(self._source.name, math.prod(sizes))
-        return _Array(state)
+        return _Array(state, axes)
 
     def _encode(self, text: str, _encoding: str) -> bytes:
         self._encoded += len(text)
@@ -90,11 +111,11 @@ class _Unpickler(pickle._Unpickler):
 
     def _build(self) -> None:
         state, target = self.stack.pop(), self.stack[-1]
-        if isinstance(target, _Array):
-            self._declare(state[-4])
-        elif not isinstance(target, _Type):
+        if not isinstance(target, _Array | _Type):
             raise ValueError("it sets the state of something that is not an array")
         target.state = state
+        if isinstance(target, _Array):
+            self._declare(target.layout[0])
 
     def _bytearray(self) -> None:
         self.stack.append(self.read(int.from_bytes(self.read(8), "little")))
@@ -123,21 +144,25 @@ _guard_keys(pickle.ADDITEMS, slice(None))
 _guard_keys(pickle.FROZENSET, slice(None))
 
 
-def load(source: Source, keys: tuple[str, ...]) -> dict[str, Any]:
-    """Those of `keys` that the pickled dictionary holds, as arrays, numbers or lists."""
-    with source.reading("a pickle of arrays"):
-        content = _Unpickler(source).load()
-        if not isinstance(content, dict):
-            raise source.error("the pickle must hold a dictionary of arrays")
-        wanted = {key: content[key] for key in keys if content.get(key) is not None}
-        check_values(source.name, _count(list(wanted.values()), {}))
-        return {key: _plain(value) for key, value in wanted.items()}
+def load(source: Source) -> dict[str, Stored]:
+    """What the pickled dictionary holds, as arrays, numbers or lists."""
+    content = _Unpickler(source).load()
+    if isinstance(content, _Array):
+        content = {"array": content}
+    if not isinstance(content, dict):
+        raise source.error("the pickle must hold a dictionary of arrays")
+    known: dict[int, int] = {}
+    return {
+        key: Stored(_count(value, known), partial(_plain, value))
+        for key, value in content.items()
+        if isinstance(key, str) and value is not None
+    }
 
 
 def _count(value: Any, known: dict[int, int]) -> int:
     """Values once unfolded: a small pickle can list one list a great many times."""
     if isinstance(value, _Array):
-        return max(value.array().size, 1)
+        return max(math.prod(value.layout[0]), 1)
     if not isinstance(value, list | tuple):
         return max(len(value), 1) if isinstance(value, str | bytes) else 1
     if id(value) not in known:

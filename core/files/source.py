@@ -1,16 +1,18 @@
 """A file's name and content, whether it came from a disk or from an upload."""
 
 import codecs
+import gzip
 import io
+import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
 from core.checks import InputError
+from core.files import limits
 from core.files.limits import check_bytes
 
 # UTF-32's marks begin with UTF-16's, so they are tried first.
@@ -20,6 +22,14 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def located(
+    source: str, cause: str, row: int | None = None, column: str | None = None
+) -> InputError:
+    place = [source, row and f"row {row}", column and f"column {column}"]
+    return InputError(f"{', '.join(str(part) for part in place if part)}: {cause}")
 
 
 @dataclass(frozen=True)
@@ -44,31 +54,53 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return Path(self.name).suffix.lower()
+        return Path(self.name.lower().removesuffix(".gz")).suffix
 
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
-        place = [self.name, row and f"row {row}", column and f"column {column}"]
-        return InputError(f"{', '.join(str(part) for part in place if part)}: {cause}")
+        return located(self.name, cause, row, column)
 
-    @cached_property
-    def encoding(self) -> str:
-        """By its byte-order mark if it has one; otherwise UTF-8, or failing that Windows-1252."""
+    def unpacked(self) -> "Source":
+        """Out of gzip, if it is in it. It is measured first: its declared size may be false."""
+        if not self.content.startswith(b"\x1f\x8b"):
+            return self
+        with self.reading("a gzip file"), gzip.open(io.BytesIO(self.content)) as file:
+            while file.read(min(2**24, limits.MOST_BYTES)):
+                check_bytes(self.name, file.tell(), " unpacked, or more")
+            file.seek(0)
+            return Source.of(Source(self.name, file.read()))
+
+    def encoding(self, given: str = "") -> str:
+        """By its byte-order mark if it has one; otherwise as given, UTF-8, or else Windows-1252."""
         start = self.content[:2000]
         candidates = [name for mark, name in _MARKS.items() if start.startswith(mark)][:1]
+        if given and not candidates and not start.startswith(codecs.BOM_UTF8):
+            candidates = [given, "utf-8"]
         if not candidates and b"\0" in start:
             candidates = [
                 "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
             ]
         for encoding in candidates or ["utf-8-sig", "cp1252"]:
-            try:
-                self.content.decode(encoding)
-            except UnicodeDecodeError:
-                continue
-            return encoding
-        raise self.error("it is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+            with suppress(UnicodeError):
+                if not _BINARY.search(head := self.content.decode(encoding)[:20_000]) and (
+                    b"\0" not in start or sum(map(str.isascii, head)) > len(head) / 3
+                ):
+                    return encoding
+        if _BINARY.search(start.decode("latin-1")):
+            raise self.error("it is not text, but a binary file of a kind that is not read here")
+        if given:
+            raise self.error(f"it is not text in {given}")
+        raise self.error("it is not UTF-8 or Windows-1252; give its code page with --encoding")
 
-    def text(self) -> io.TextIOWrapper:
-        return io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline="")
+    def text(self, encoding: str = "") -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BytesIO(self.content), encoding or self.encoding(), newline="")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put this file's name before a complaint about its content."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     @contextmanager
     def reading(self, kind: str) -> Iterator[None]:

@@ -1,161 +1,173 @@
-"""Find the header and the rows of a CSV, TSV or xlsx file."""
+"""A table, before its rows and columns have roles. Every format that holds tables comes to this."""
 
-import csv
-import io
-import re
-import warnings
+import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 
-from core.files.cells import NumberReader
+import numpy as np
+from numpy.typing import NDArray
+
+from core.checks import Array, InputError
+from core.files import headers, headings
+from core.files.cells import NumberReader, is_missing
 from core.files.limits import check_values
-from core.files.names import folded, tidy
-from core.files.source import Source
+from core.files.options import Options
+from core.files.source import located
+from core.files.text import Line
 from core.words import quoted
 
-# A row's number in the file, counted from 1, and its cells.
-Line = tuple[int, list[str]]
-
-# In order of preference: a file with semicolons is likely to hold commas too.
-_DELIMITERS = "\t;|,"
-_SAMPLE = 60
-_NUMERIC = re.compile(r"\s*[-+−]?[.,]?\d[\d.,]*([eEdD][-+−]?\d+)?\s*")
+Words = NDArray[np.object_]
 
 
+@dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` can be read once. `notes` tell of anything that was assumed or skipped."""
+    """`values` has NaN where a cell holds no number. `rows` are their numbers in the file.
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.notes: list[str] = []
-        self._delimiter = ""
-        if source.content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise source.error("it is an old or encrypted Excel file; save it as xlsx or CSV")
-        is_workbook = source.content.startswith(b"PK\x03\x04") or source.suffix == ".xlsx"
-        lines = self._filled(self._sheet_lines() if is_workbook else self._text_lines())
-        sample = list(islice(lines, _SAMPLE))
-        if not sample:
-            raise source.error("the file is empty")
+    `words` holds the text of such cells, for each column that has any, and all the text of a column
+    that may name its rows. A table with no header has empty `names`.
+    """
 
-        start = _header_index([cells for _, cells in sample])
-        self.header_row, header = sample[start]
-        if all(_NUMERIC.fullmatch(cell) or not cell.strip() for cell in header):
-            raise source.error("these are numbers; add a header of column names", self.header_row)
-        if start:
-            self.notes.append(f"{source.name}: what stands above row {self.header_row} is a title.")
-        self.names = [tidy(cell) for cell in header]
-        # NumPy writes a header behind a comment sign.
-        self.names[0] = self.names[0].removeprefix("# ")
-        self.numbers = NumberReader(source, commas_expected=self._delimiter == ";")
-        self._body = chain(sample[start + 1 :], lines)
+    source: str
+    names: list[str]
+    values: Array
+    rows: NDArray[np.intp]
+    words: dict[int, Words] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    header_row: int | None = None
+
+    @classmethod
+    def of_numbers(cls, source: str, values: Array, names: Sequence[str] = ()) -> "Table":
+        return cls(
+            source, list(names) or [""] * values.shape[1], values, np.arange(len(values)) + 1
+        )
+
+    @property
+    def headerless(self) -> bool:
+        return not any(self.names)
+
+    def error(self, cause: str, index: int | None = None, column: int | None = None) -> InputError:
+        """At the row with this index, or else at the header."""
+        row = self.header_row if index is None else int(self.rows[index])
+        return located(self.source, cause, row, None if column is None else self.column(column))
 
     def column(self, index: int) -> str:
         """How a message refers to a column."""
-        named = index < len(self.names) and self.names[index]
-        return quoted(self.names[index]) if named else str(index + 1)
+        return quoted(self.names[index]) if self.names[index] else str(index + 1)
 
-    def rows(self) -> Iterator[Line]:
-        """The rows below the header, each exactly as wide as it."""
-        width, count = len(self.names), 0
-        for count, (row, cells) in enumerate(self._body, 1):
+    def text(self, column: int) -> list[str]:
+        words = self.words.get(column, np.full(len(self.rows), ""))
+        return [
+            word or ("" if np.isnan(value) else repr(value).removesuffix(".0"))
+            for word, value in zip(words.tolist(), self.values[:, column].tolist(), strict=True)
+        ]
+
+    def bad_cells(self, column: int) -> list[int]:
+        """The rows in which this column holds neither a number nor a sign of a missing one."""
+        if column not in self.words:
+            return []
+        words, blank = self.words[column], np.isnan(self.values[:, column])
+        return [index for index in np.flatnonzero(blank).tolist() if not is_missing(words[index])]
+
+    def fault(self, column: int, index: int) -> InputError:
+        return self.error(NumberReader.cause(self.text(column)[index]), index, column)
+
+    def noting(self, *remarks: str) -> "Table":
+        return replace(self, notes=[*self.notes, *(f"{self.source}: {each}." for each in remarks)])
+
+    def take(self, chosen: NDArray[np.bool_] | slice) -> "Table":
+        words = {column: each[chosen] for column, each in self.words.items()}
+        return replace(self, values=self.values[chosen], rows=self.rows[chosen], words=words)
+
+
+def parsed(
+    source: str,
+    lines: Iterable[Line],
+    options: Options,
+    delimiter: str = "",
+    comment: Line | None = None,
+) -> Table:
+    filled, sample, cells_seen = _filled(lines), [], 0
+    for line in filled:
+        sample.append(line)
+        cells_seen += len(line[1])
+        if len(sample) >= 1000 or (len(sample) >= 60 and cells_seen > 5000):
+            break
+    if not sample:
+        raise located(source, "the file is empty")
+    header = headers.find(sample, comment, delimiter)
+    table = Table(source, header.names, np.empty(0), np.empty(0, int), header_row=header.row)
+    for name, count in Counter(filter(None, header.names)).items():
+        if count > 1:
+            raise table.error(f"{count} columns have this name", None, header.names.index(name))
+    body = _Body(table, header, options, delimiter)
+    return body.read(chain(sample[header.body :], filled)).noting(*header.notes)
+
+
+def _filled(lines: Iterable[Line]) -> Iterator[Line]:
+    for row, cells in lines:
+        while cells and not cells[-1].strip(" \t\xa0\x1a\ufeff"):
+            cells.pop()
+        if cells:
+            yield row, cells
+
+
+class _Body:
+    """Columns that have held a word go cell by cell, so that the rest of each row need not."""
+
+    def __init__(
+        self, table: Table, header: headers.Header, options: Options, delimiter: str
+    ) -> None:
+        self._table, self._skipped, self._delimiter = table, header.skipped, delimiter
+        self._numbers = NumberReader(
+            table.source, options.missing, commas_expected=delimiter == ";"
+        )
+        self._columns = [table.column(index) for index in range(len(table.names))]
+        roles = ("id", "name", "time")
+        self._naming = {0}.union(*(headings.candidates(r, table.names, options) for r in roles))
+        self._words: dict[int, dict[int, str]] = {}
+
+    def read(self, lines: Iterable[Line]) -> Table:
+        table, width = self._table, len(self._columns)
+        values, rows, repeats = array.array("d"), array.array("q"), 0
+        names: dict[int, list[str]] = {column: [] for column in self._naming}
+        for row, cells in lines:
+            if cells in self._skipped:
+                repeats += 1
+                continue
             if len(cells) > width:
                 hint = "; is it a decimal comma?" if self._delimiter == "," else ""
                 cause = f"{quoted(cells[-1])} lies beyond the header's {width} columns{hint}"
-                raise self.source.error(cause, row, str(len(cells)))
-            check_values(self.source.name, count * width)
-            yield row, cells + [""] * (width - len(cells))
-        if not count:
-            raise self.source.error("there are no rows below the header", self.header_row)
-        self.numbers.finish()
+                raise located(table.source, cause, row, str(len(cells)))
+            check_values(table.source, (len(rows) + 1) * width)
+            cells += [""] * (width - len(cells))
+            for column, listed in names.items():
+                listed.append(cells[column].strip())
+            values.frombytes(self._row(cells, row, len(rows)).tobytes())
+            rows.append(row)
+        if not rows:
+            raise table.error("there are no rows below the header")
+        self._numbers.finish()
 
-    @staticmethod
-    def _filled(lines: Iterable[Line]) -> Iterator[Line]:
-        for row, cells in lines:
-            while cells and not cells[-1].strip(" \t\xa0\x1a\ufeff"):
-                cells.pop()
-            if cells:
-                yield row, cells
+        words = {column: np.full(len(rows), "", dtype=object) for column in self._words}
+        for column, found in self._words.items():
+            words[column][list(found)] = list(found.values())
+        words |= {column: np.array(listed, dtype=object) for column, listed in names.items()}
+        numbers = np.frombuffer(values).reshape(-1, width)
+        self._numbers.blank_codes(numbers, words)
+        table = replace(table, values=numbers, rows=np.array(rows, dtype=np.intp), words=words)
+        return table.noting("the header comes again further down") if repeats else table
 
-    def _text_lines(self) -> Iterator[Line]:
-        source = self.source
-        if source.encoding == "cp1252":
-            self.notes.append(f"{source.name} is not UTF-8, so it was read as Windows-1252.")
-        sample = list(islice((line for line in source.text() if line.strip()), _SAMPLE))
-        if any("\0" in line for line in sample):
-            raise source.error("it is not text; tables must be CSV, TSV or xlsx")
-        declared = re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0]) if sample else None
-        self._delimiter = declared[1] if declared else _delimiter(sample)
-        lines = map(str.strip, source.text()) if self._delimiter == " " else source.text()
-        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
-        try:
-            yield from ((reader.line_num, cells) for cells in reader)
-        except csv.Error as error:
-            raise source.error(f"{error}; is a quote left open?", reader.line_num) from None
-
-    def _sheet_lines(self) -> Iterator[Line]:
-        import openpyxl  # slow to import, and only workbooks need it
-
-        source, seen = self.source, 0
-        with source.reading("an xlsx workbook"):
-            source.archive()
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                book = openpyxl.load_workbook(
-                    io.BytesIO(source.content), read_only=True, data_only=True
-                )
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            for sheet in visible:
-                # The size that a sheet declares is often wrong.
-                sheet.reset_dimensions()
-            # A cover sheet may come first, so the one that starts with the most numbers is read.
-            sheets = sorted(filter(_numbers_at_top, visible), key=_numbers_at_top, reverse=True)
-            sheets = sheets or visible[:1]
-            if len(visible) > 1:
-                self.notes.append(
-                    f"{source.name}: only the sheet {quoted(sheets[0].title)} was read."
-                )
-            for row, values in enumerate(sheets[0].values if sheets else (), 1):
-                seen += len(values) + 1
-                check_values(source.name, seen)
-                yield row, [_cell_text(value) for value in values]
-
-
-def names_observations(names: Iterable[str]) -> bool:
-    return {"name", "value"} <= {folded(name) for name in names}
-
-
-def _numbers_at_top(sheet: Any) -> int:
-    cells = chain.from_iterable(islice(sheet.values, _SAMPLE))
-    return sum(bool(_NUMERIC.fullmatch(_cell_text(value))) for value in cells)
-
-
-def _cell_text(value: Any) -> str:
-    return "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The one that splits the most lines into equally many cells."""
-
-    def agreement(delimiter: str) -> int:
-        try:
-            widths = [len(cells) for cells in csv.reader(lines, delimiter=delimiter)]
-        except csv.Error:
-            return 0
-        return max(Counter(width for width in widths if width > 1).values(), default=0)
-
-    best = max(_DELIMITERS, key=agreement)
-    # Where only one line agrees, that is a title with a comma in it, above columns set in spaces.
-    return " " if agreement(best) <= 1 < agreement(" ") else best
-
-
-def _header_index(rows: list[list[str]]) -> int:
-    """The header is the first row as wide as the numbers below it; a title seldom is."""
-    for index, cells in enumerate(rows):
-        if len(cells) < 100 and names_observations(cells):
-            return index
-    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
-    words = [sum(not _NUMERIC.fullmatch(cell) for cell in cells) for cells in rows]
-    wide = next(index for index, cells in enumerate(rows) if len(cells) == width)
-    # A wide row that is no wordier than the last one is data, and its header falls short.
-    return max(wide - 1, 0) if words[wide] <= words[-1] and words[wide] < width else wide
+    def _row(self, cells: list[str], row: int, index: int) -> Array:
+        plain = cells.copy() if self._words else cells
+        for column in self._words:
+            plain[column] = ""
+        numbers = self._numbers.plain_row(plain)
+        slow = list(self._words) if numbers is not None else range(len(cells))
+        numbers = np.empty(len(cells)) if numbers is None else numbers
+        for column in slow:
+            numbers[column] = value = self._numbers.cell(cells[column], row, self._columns[column])
+            if value != value and cells[column]:
+                self._words.setdefault(column, {})[index] = cells[column].strip()
+        return numbers

@@ -44,6 +44,11 @@ def log_density(name: str, density: Any, points: Array) -> Array:
 def _evaluate(density: Any, points: Array) -> Array:
     if hasattr(density, "dataset"):  # SciPy's gaussian_kde, which wants a column per point
         return density.logpdf(points.T)
+    if hasattr(density, "alpha") and hasattr(density, "logpdf"):  # its dirichlet, likewise
+        sums = points.sum(axis=1, keepdims=True)
+        # It allows the shares no rounding at all.
+        whole = points.shape[1] == len(density.alpha) and np.allclose(sums, 1, atol=0.01)
+        return density.logpdf((points / sums if whole else points).T)
     if hasattr(density, "logpdf"):
         return np.asarray(density.logpdf(points), dtype=float)
     if isinstance(density, Sequence) and all(hasattr(each, "logpdf") for each in density):

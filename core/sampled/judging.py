@@ -100,7 +100,7 @@ class Judge:
     @property
     def _mostly_cut(self) -> bool:
         """Then the runs are in the wrong place, whatever their number or their signal."""
-        return self._cut is not None and self._cut.share > 0.75
+        return self._cut is not None and self._cut.share > 0.75 and self._cut.span > 7
 
     @property
     def _ratio(self) -> str:

@@ -21,13 +21,17 @@ _MOST_PARAMETERS = 100
 
 @dataclass(frozen=True)
 class Cut:
-    """A `bound` of one parameter cuts off this `share` of the update, which ends near `needed`."""
+    """A `bound` of one parameter cuts off this `share` of the update, which ends near `needed`.
+
+    `span` is the range of Q across that bound, in units of the noise.
+    """
 
     parameter: int
     upper: bool
     bound: float
     needed: float
     share: float
+    span: float
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,8 @@ def cut_off(samples: Array, outputs: Array, distances: Array) -> Cut | None:
     gain, values = edges.gains[parameter, face], samples[:, parameter]
     bound = values.max() if gain > 0 else values.min()
     needed = bound + (3 - edges.reach[face]) / gain * np.ptp(values)
-    return Cut(parameter, bool(gain > 0), float(bound), float(needed), float(min(both[face], 1)))
+    share, span = float(min(both[face], 1)), float(np.abs(edges.gains[:, face]).sum())
+    return Cut(parameter, bool(gain > 0), float(bound), float(needed), share, span)
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,32 @@ from typing import Any, NoReturn
 
 import core
 from core.calibration import results
+from core.calibration.estimation import PROPOSED_RUNS, propose
 from core.calibration.measured import AUTO
+from core.files.options import ARRAY_ROLES, COLUMN_ROLES
 from core.words import split_names
 from dashboard.commands import summaries
 
 _PORT = 5006
+_OF_A_STUDY = (
+    "parameters",
+    "map",
+    "components",
+    "sigma",
+    "correlation",
+    "initial",
+    "measurements",
+    "exclude",
+    "seed",
+)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # So that -9999,-1 and -1e30 are values, as they are from Python 3.14 on.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {summaries.printable(message)} (see --help)\n")
 
@@ -28,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks λ or σ should still get the rest.
             stream.reconfigure(errors="replace")
-    arguments = _parser().parse_args(argv)
+    arguments = _arguments(sys.argv[1:] if argv is None else argv)
     try:
         arguments.run(arguments)
     except core.InputError as error:
@@ -42,6 +60,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """Files may stand on both sides of the options."""
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    if rest and (not hasattr(arguments, "files") or any(each.startswith("-") for each in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        arguments.files += rest
+    return arguments
 
 
 def _parser() -> _Parser:
@@ -69,18 +98,14 @@ def _parser() -> _Parser:
     add("--json", action="store_true", help="print one JSON object")
 
     add = _command(commands, "estimate", _estimate, "estimate parameters from an ensemble")
-    add("ensemble", help="a CSV, TSV, xlsx, npz or pickle file")
-    add("observations", nargs="?", help="a table of name, value and optionally sigma")
-    add("--parameters", type=split_names, metavar="a,b", help="default: the unobserved columns")
-    add("--map", choices=("pca", "wme"), default="pca", help="default: pca")
-    add("--components", type=_components, metavar="K", help="a count, a share, or auto")
-    add("--sigma", type=_sigma, metavar="S", help="the noise of every measurement, or auto")
-    add("--correlation", type=float, default=0.0, metavar="R", help="of neighbouring measurements")
-    add("--exclude", type=split_names, default=[], metavar="a,b", help="measurements to leave out")
-    add("--initial", default="uniform", help='uniform, normal, column:NAME or "norm(0,1),…"')
-    add("--measurements", type=_span, metavar="FIRST:LAST", help="counted from 1, both included")
-    add("--seed", type=int, default=0, help="for the noise added to true_vals")
+    _add_study(add)
+    add("--emulate", action="store_true", help="sample a surrogate fitted to the runs")
     add("--json", action="store_true", help="print one JSON object")
+
+    add = _command(commands, "propose", _propose, "write the parameter sets to run next")
+    _add_study(add)
+    add("--runs", type=_count, default=PROPOSED_RUNS, help=f"default: {PROPOSED_RUNS}")
+    add("-o", "--output", type=Path, default=Path("next.csv"), help="default: next.csv")
 
     add = _command(commands, "export", _export, "write a chapter as one HTML file")
     add("chapter")
@@ -88,6 +113,34 @@ def _parser() -> _Parser:
     add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE")
     add("-o", "--output", type=Path, help="default: CHAPTER-NAME.html")
     return parser
+
+
+def _add_study(add: Any) -> None:
+    add("files", nargs="+", metavar="FILE", help="runs and observations, in one file or several")
+    add("--parameters", type=split_names, metavar="a,b", help="default: the unobserved columns")
+    add("--map", choices=("pca", "wme"), default="pca", help="default: pca")
+    add("--components", type=_components, metavar="K", help="a count, a share, or auto")
+    add("--sigma", type=_sigma, metavar="S", help="the noise of every measurement, or auto")
+    add("--correlation", type=float, default=0.0, metavar="R", help="of neighbouring measurements")
+    add(
+        "--initial",
+        default="uniform",
+        help='uniform, normal, loguniform, column:NAME or "between(0,2),norm(0,1),…"',
+    )
+    add("--measurements", type=_span, metavar="FIRST:LAST", help="counted from 1, both included")
+    add("--exclude", type=split_names, default=[], metavar="a,b", help="measurements to leave out")
+    add("--seed", type=int, default=0, help="for new samples, and the noise added to true_vals")
+    add("--missing", type=split_names, default=[], metavar="a,b", help="more codes for no value")
+    add("--encoding", help="the code page of text files, such as shift_jis")
+    add("--dates", choices=("dmy", "mdy"), help="how to read a date such as 01/02/2024")
+    add(
+        "--use",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help=f"the column or array for a role: {', '.join(COLUMN_ROLES + ARRAY_ROLES)}",
+    )
 
 
 def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str) -> Any:
@@ -118,23 +171,32 @@ def _solve(arguments: argparse.Namespace) -> None:
     print(results.linear_json(problem) if arguments.json else summaries.linear(problem))
 
 
+def _study(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The files as read, and the options that `estimate` and `propose` share."""
+    reading = {name: getattr(arguments, name) for name in ("missing", "encoding", "dates")}
+    ensemble = core.read_ensemble(*arguments.files, use=dict(arguments.use), **reading)
+    return {"ensemble": ensemble} | {name: getattr(arguments, name) for name in _OF_A_STUDY}
+
+
 def _estimate(arguments: argparse.Namespace) -> None:
-    options: tuple[str, ...] = (
-        "parameters",
-        "map",
-        "components",
-        "sigma",
-        "initial",
-        "measurements",
-        "seed",
-    )
-    options += ("correlation", "exclude")
-    estimate = core.estimate(
-        core.read_ensemble(arguments.ensemble),
-        core.read_observations(arguments.observations) if arguments.observations else None,
-        **{name: getattr(arguments, name) for name in options},
-    )
+    estimate = core.estimate(**_study(arguments), emulate=arguments.emulate)
     print(results.estimate_json(estimate) if arguments.json else summaries.sampled(estimate))
+
+
+def _propose(arguments: argparse.Namespace) -> None:
+    path = arguments.output
+    if any(Path(file).resolve() == path.resolve() for file in arguments.files):
+        raise core.InputError(f"{path} holds runs that you have made; name a new file with -o")
+    content, remarks = propose(**_study(arguments), runs=arguments.runs)
+    _write(path, content)
+    print(summaries.proposal(path, arguments.runs, remarks))
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise core.InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _export(arguments: argparse.Namespace) -> None:
@@ -143,10 +205,7 @@ def _export(arguments: argparse.Namespace) -> None:
 
     file = slide(*configured(arguments.chapter, dict(arguments.set)), arguments.slider)
     path = arguments.output or Path(file.name)
-    try:
-        path.write_bytes(file.content)
-    except OSError as error:
-        raise core.InputError(f"cannot write {path}: {error.strerror}") from None
+    _write(path, file.content)
     print(f"Wrote {path} ({len(file.content) / 1e6:.1f} MB).")
 
 

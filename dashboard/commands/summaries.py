@@ -1,10 +1,12 @@
 """Results in words, for a terminal."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from core import DensityProblem, LinearProblem, judge_linear
 from core.calibration.estimation import Estimate
+from core.files.headings import ROUND
 from core.words import beside, lambdas
 
 _HEAD = ("Parameter", "MUD", "Std", "95% interval")
@@ -46,7 +48,7 @@ def sampled(estimate: Estimate) -> str:
         columns[2:2] = [problem.updated_std, _intervals(problem)]
         columns.append([f"{share:.0%}" for share in problem.narrowing])
     lines = [
-        f"Runs: {len(problem.samples):,}. Measurements: {len(estimate.data):,}. "
+        f"Runs: {len(estimate.values):,}. Measurements: {len(estimate.data):,}. "
         f"Outputs of the {estimate.map} map: {problem.qoi.shape[1]}.\n",
         _table(head, list(zip(*columns, strict=True))),
         *["There is no interval yet."] * (not problem.has_interval),
@@ -59,6 +61,16 @@ def sampled(estimate: Estimate) -> str:
     lines += [f"Warning: {printable(warning)}" for warning in estimate.warnings]
     lines += [f"Note: {printable(note)}" for note in estimate.notes]
     return "\n".join(lines)
+
+
+def proposal(path: Path, runs: int, remarks: Sequence[str]) -> str:
+    lines = [
+        f"Wrote {runs:,} parameter sets to {path}. Run the model at each, add its predictions as "
+        f"columns, and keep the column {ROUND}.",
+        "Then give the old files and this one to estimate, or to propose again.",
+        *(f"Note: {remark}" for remark in remarks),
+    ]
+    return "\n".join(map(printable, lines))
 
 
 def _intervals(problem: LinearProblem | DensityProblem) -> list[str]:

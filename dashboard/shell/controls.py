@@ -9,6 +9,7 @@ import numpy as np
 import param
 
 from core import InputError
+from dashboard.shell.previews import Preview
 
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _LONGEST_IN_A_LINK = 1500
@@ -172,6 +173,10 @@ class Controls(param.Parameterized):
     def inactive(self) -> set[str]:
         """Controls that have no effect now, and are hidden."""
         return set()
+
+    def preview(self) -> Preview | None:
+        """Uploaded rows to show. A change of role comes to `apply` as {"role": [column, role]}."""
+        return None
 
     def receive(self, files: Mapping[str, bytes]) -> list[str]:
         """Take uploaded files, or raise and change nothing. Returns notices."""

@@ -55,6 +55,7 @@ def control_parts(controls: Controls) -> Parts:
             if control.widget == "slider"
         },
         "options": {name: list(offered) for name, offered in options.items()},
+        "preview": {"html": render("preview", preview=controls.preview()).strip()},
     }
 
 

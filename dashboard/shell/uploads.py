@@ -3,7 +3,7 @@
 from core import InputError
 from core.files.limits import check_bytes
 
-_MOST_FILES = 3
+_MOST_FILES = 20
 
 
 class Uploads:

@@ -80,6 +80,15 @@ def marginals_figure(truth: str) -> Figure:
     )
 
 
+def close_up(problem: DensityProblem, index: int, bounds: Bounds) -> Bounds:
+    """The whole range of a parameter, unless its updated density would be a mere line there."""
+    if not problem.has_interval or problem.narrowing[index] > 0.03:
+        return bounds
+    centre = float(problem.updated_weights @ problem.samples[:, index])
+    reach = ceiling(max(5 * problem.updated_std[index], 1e-12 * np.ptp(bounds)))
+    return max(centre - reach, bounds[0]), min(centre + reach, bounds[1])
+
+
 def interval_layer(data: str) -> Lines:
     return Lines(data, MUD, "95%", width=6, opacity=0.55)
 
@@ -104,6 +113,8 @@ def marginals(
 
     initial = curves("initial")
     updated = curves("updated") if problem.has_interval else np.zeros_like(initial)
+    # Few runs of a close-up are from the initial density, and it is level and low there anyway.
+    initial[np.ptp(problem.samples[:, shown], axis=0) > 2 * (high - low)[:, 0]] = 1e-300
     # Both curves of a ridge share a scale, which never lets a flat density fill the ridge.
     top = np.maximum(updated.max(axis=1), np.maximum(initial.max(axis=1), 4 * initial.mean(axis=1)))
     initial, updated = (0.9 * (height - room) * each / top[:, None] for each in (initial, updated))

@@ -95,6 +95,7 @@ export class App {
     if (sentence !== undefined) this.page.querySelector(".sentence").textContent = sentence;
     if (readouts !== undefined) this.page.querySelector(".readouts").innerHTML = readouts;
     Object.assign(this.page.querySelector(".error"), { hidden: !reply.error, textContent: reply.error ?? "" });
+    if (reply.preview?.html !== undefined) this.page.querySelector(".preview").innerHTML = reply.preview.html;
     this.controls.update(reply);
     this.board.update(reply);
   }

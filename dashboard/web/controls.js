@@ -127,6 +127,7 @@ export class Controls {
   constructor(page, steering) {
     this.page = page;
     this.steering = steering;
+    page.querySelector(".preview").onchange = ({ target }) => steering.set({ role: [target.dataset.column, target.value] });
     for (const node of page.querySelectorAll("[data-control]")) {
       const name = node.dataset.control;
       this.#nodes[name] = node;
@@ -167,7 +168,7 @@ export class Controls {
       exported.parentNode.hidden = !offered;
       if (offered && exported.selectedOptions[0].hidden) offered.selected = true;
     }
-    for (const [name, value] of Object.entries(this.values)) this.widgets[name].show(value);
+    for (const [name, value] of Object.entries(this.values)) this.widgets[name]?.show(value);
   }
 
   spotlight(names) {

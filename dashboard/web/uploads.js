@@ -40,7 +40,7 @@ export class Uploads {
       Object.assign(progress, { hidden: false, value: 0 });
       const reply = await this.#transfer(files, progress);
       progress.hidden = true;
-      if (!reply.failed) this.accepted = [...this.accepted, ...files].slice(-6);
+      if (!reply.failed) this.accepted = [...this.accepted, ...files].slice(-20);
       return reply;
     }));
   }

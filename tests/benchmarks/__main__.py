@@ -5,7 +5,7 @@ Name groups to run only those, as in `python -m tests.benchmarks numerics`.
 
 import sys
 
-from tests.benchmarks import classroom, numerics, painting, reading, trust
+from tests.benchmarks import calibration, classroom, numerics, painting, reading, trust
 
 GROUPS = {
     "painting": painting,
@@ -13,6 +13,7 @@ GROUPS = {
     "reading": reading,
     "classroom": classroom,
     "trust": trust,
+    "calibration": calibration,
 }
 
 if __name__ == "__main__":

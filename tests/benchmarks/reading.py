@@ -1,6 +1,8 @@
 """Reading a file and estimating from it, at 1000 × 500 and at ten times the rows."""
 
 import pickle
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,8 +12,8 @@ from threadpoolctl import threadpool_limits
 
 import core
 from core.files.records import Observations
-from tests.benchmarks import workloads
-from tests.benchmarks.measuring import Row, median_seconds, peak_bytes, scaling
+from tests.benchmarks import release, workloads
+from tests.benchmarks.measuring import Row, faster, median_seconds, peak_bytes, scaling
 
 NAMES = ["lam1", "lam2", *(f"m{index + 1}" for index in range(500))]
 
@@ -35,6 +37,11 @@ def write(path, runs):
     return lambda: core.estimate(core.read_ensemble(path), observations, sigma=workloads.SIGMA)
 
 
+def read_by_release(path):
+    code = f"import core; core.read_ensemble({str(path)!r})"
+    subprocess.run([sys.executable, "-c", code], cwd=release.folder(), check=True)
+
+
 def rows():
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         for kind in ("csv", "npz", "pkl", "xlsx"):
@@ -42,7 +49,10 @@ def rows():
             # A workbook is slow to read, and tracing its memory would take many minutes.
             times = [median_seconds(work, 1 if kind == "xlsx" else 5) for work in works]
             yield scaling(f"Read {kind} and estimate, 10,000 × 500 against 1000 × 500", *times)
-            if kind != "xlsx":
+            if kind == "xlsx":
+                theirs = median_seconds(lambda: read_by_release(Path(folder) / "10000.xlsx"), 1)
+                yield faster("Read that workbook, against the release", times[0], theirs, 5)
+            else:
                 large, small = (peak_bytes(work) / 1e6 for work in works)
                 sizes = f"{large:.0f} MB", f"{small:.0f} MB", f"{large / small:.1f}× the memory"
                 yield Row("Its peak memory", *sizes, "≤ 15×", large <= 15 * small)

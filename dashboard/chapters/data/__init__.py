@@ -1,5 +1,6 @@
 """Your own data: the same figures and verdict for an uploaded ensemble or linear problem."""
 
+from core.files.formats import SUFFIXES
 from dashboard.chapters.data.controls import Data
 from dashboard.chapters.data.downloads import DOWNLOADS
 from dashboard.chapters.data.frames import frame
@@ -77,6 +78,8 @@ _FIT, _FIT_AND_JOINT = "fit*8 readouts*4 / 1.15", "fit*5 joint*3 readouts*4 / 1.
 _MARGINALS = "marginals*4 residuals*4 readouts*4 / 1.28"
 
 EXAMPLE = {"mode": "ensemble", "source": "example"}
+WELL = {"mode": "ensemble", "source": "well"}
+LINEAR = {"mode": "linear", "problem": Data.problem}
 
 TOUR = (
     Step(
@@ -122,7 +125,16 @@ TOUR = (
         "follow. Then drop in files of your own.",
         figure="plane",
         controls=("across", "up"),
-        settings={"mode": "linear", "problem": Data.problem},
+        settings=LINEAR,
+    ),
+    Step(
+        "Sharp data need a second round",
+        "These water levels are read to a centimetre, and of 200 runs one took all the weight. "
+        "Two more rounds of 200, each proposed from those before, give an interval. Slide back "
+        "to see.",
+        figure="marginals",
+        controls=("rounds",),
+        settings=WELL | {"rounds": 3},
     ),
 )
 
@@ -154,8 +166,8 @@ CHAPTER = Chapter(
         "linear 2": ("plane*7 readouts*5 / 1.15", "plane*7 spectrum*5 / 1.28"),
         "linear 1": ("curves*7 readouts*5 / 1.15", "curves*7 spectrum*5 / 1.28"),
     },
-    presets={"Cooling coffee": EXAMPLE, "Linear example": TOUR[-1].settings},
+    presets={"Cooling coffee": EXAMPLE, "Pumping test": WELL, "Linear example": LINEAR},
     tour=TOUR,
     downloads=DOWNLOADS,
-    accepts=(".csv", ".tsv", ".txt", ".xlsx", ".npz", ".pkl", ".pickle", ".json"),
+    accepts=(*SUFFIXES, ".json"),
 )

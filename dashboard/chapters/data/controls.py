@@ -1,6 +1,7 @@
 """The data chapter's controls, whose ranges and choices follow the files in use."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from core import InputError
 from core.calibration import estimation
 from core.calibration.initial import COLUMN
 from core.calibration.measured import AUTO
-from core.examples import cooling
+from core.examples import cooling, well
+from core.files.options import Options
 from core.words import join_names, lambdas, split_names
+from dashboard.chapters.data import roles
 from dashboard.chapters.data.files import Files, Pair, example
 from dashboard.shell.controls import (
     Choice,
@@ -25,22 +28,42 @@ from dashboard.shell.controls import (
     linear,
     logarithmic,
 )
+from dashboard.shell.previews import Preview
 
 TYPED = "as typed"
 _OF_THE_NOISE = ("sigma", "auto_sigma", "correlation", "exclude", "first", "last")
-_OF_THE_DATA = ("parameters", "components", *_OF_THE_NOISE, "initial", "across", "up")
-_OF_ENSEMBLES = ("source", "map", "auto_components", "distributions", "seed", *_OF_THE_DATA[:-2])
+_OF_THE_DATA = ("parameters", "components", "emulate", *_OF_THE_NOISE, "initial", "across", "up")
+_OF_ENSEMBLES = (
+    "source",
+    "rounds",
+    "reading",
+    "map",
+    "auto_components",
+    "distributions",
+    "seed",
+    *_OF_THE_DATA[:-2],
+)
 
 
 class Data(Controls):
     mode = Choice({"ensemble": "Ensemble", "linear": "Linear problem"}, label="Work with")
-    source = Choice({"example": "The example", "yours": "Your files"}, label="Data")
+    source = Choice({"example": "Coffee", "well": "Well", "yours": "Your files"}, label="Data")
+    rounds = Slider(
+        1,
+        range(1, well.MOST_ROUNDS + 1),
+        label="Rounds run",
+        doc="Each further round is proposed, run and added for you, as you would with your model.",
+    )
+    reading = Text(default="", label="Reading options, such as --missing -1")
     parameters = Ticks(default=[], label="Parameters")
     map = Choice({"pca": "PCA", "wme": "Weighted mean error"}, label="Map")
     auto_components = Switch(
         default=False, label="Auto components", doc="Keep those that rise above the noise."
     )
     components = Slider(1, range(1, 13), label="PCA components")
+    emulate = Switch(
+        default=False, label="Emulate", doc="Fit a surrogate to the runs, and sample that."
+    )
     auto_sigma = Switch(default=False, label="Auto sigma", doc="Estimate σ from the residuals.")
     sigma = Slider(
         1.0,
@@ -58,7 +81,7 @@ class Data(Controls):
     last = Slider(1, (1, 10**8), label="Last measurement")
     exclude = Text(default="", label="Exclude, by name")
     initial = Pick(default="uniform", label="Initial density")
-    distributions = Text(default="", label="One per parameter, such as norm(0, 1)")
+    distributions = Text(default="", label="One per parameter, such as between(0, 2)")
     problem = Text(
         default=cooling.PROBLEM.read_text(encoding="utf-8"), label="The problem, as JSON"
     )
@@ -68,12 +91,14 @@ class Data(Controls):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._files = Files()
+        self._files, self._unreadable = Files(), ""
         self.reset()
 
     @property
     def pair(self) -> Pair:
-        return self._files.pair if self._files.pair and self.source == "yours" else example()
+        if self._files.pair and self.source == "yours":
+            return self._files.pair
+        return example("well", self.rounds) if self.source == "well" else example("coffee")
 
     def linear_problem(self) -> core.LinearProblem:
         return self._files.problem(self.problem)
@@ -85,7 +110,7 @@ class Data(Controls):
         if given is not None and self.sigma == self.pair.sigma:
             sigma = None
         elif given is not None and np.ptp(given):
-            sigma = (given * self.sigma / self.pair.sigma).tolist()
+            sigma = (np.where(given > 0, given / self.pair.sigma, 1) * self.sigma).tolist()
         # The two ends may be dragged past each other, or too close for the components asked.
         first, last = sorted((self.first, self.last))
         components = AUTO if self.auto_components else min(self.components, last - first + 1)
@@ -98,15 +123,24 @@ class Data(Controls):
             "exclude": split_names(self.exclude),
             "initial": self.distributions if self.initial == TYPED else self.initial,
             "measurements": (first, last),
+            "emulate": self.emulate,
             "seed": self.seed,
         }
 
     def estimate(self) -> estimation.Estimate:
+        if self._unreadable:
+            raise InputError(self._unreadable)
         return core.estimate(self.pair.ensemble, self.pair.observations, **self.arguments())
+
+    @property
+    def reading_options(self) -> Options:
+        return self._files.options if self.source == "yours" else Options()
 
     def settings_for(self, remedy: Mapping[str, Any]) -> dict[str, Any]:
         """The controls that stand for these arguments of `core.estimate`."""
         settings = dict(remedy)
+        if "samples" in settings and self.source == "well" and self.rounds < well.MOST_ROUNDS:
+            return {"rounds": self.rounds + 1}
         if "exclude" in settings:
             settings["exclude"] = join_names(settings["exclude"])
         if "components" in settings:
@@ -133,6 +167,7 @@ class Data(Controls):
         return super().defaults() | {
             "mode": self.mode,
             "source": self.source,
+            "reading": str(self._files.options),
             "parameters": list(names),
             "components": min(len(names), pair.measurements, estimation.MOST_DEFAULT_COMPONENTS),
             "sigma": pair.sigma,
@@ -160,10 +195,11 @@ class Data(Controls):
         return np.linspace(1, count, min(count, 1000)).round().astype(int).tolist()
 
     def options(self) -> dict[str, Sequence[str]]:
-        names, plotted = self.pair.proposed, self.plotted()
+        kinds, plotted = self.pair.kinds, self.plotted()
+        names = [n for n, kind in kinds.items() if kind != "a prediction" or n in self.parameters]
         return {
             "parameters": names,
-            "initial": ["uniform", "normal", TYPED, *(COLUMN + name for name in names)],
+            "initial": ["uniform", "normal", "loguniform", TYPED, *(COLUMN + n for n in names)],
             "across": plotted,
             "up": [name for name in plotted if name != self.across],
         }
@@ -171,7 +207,7 @@ class Data(Controls):
     def inactive(self) -> set[str]:
         unused = {
             "problem": self.mode == "ensemble",
-            "source": self._files.pair is None,
+            "rounds": self.source != "well",
             "auto_components": self.map == "wme",
             "components": self.map == "wme" or self.auto_components,
             "sigma": self.auto_sigma,
@@ -183,13 +219,28 @@ class Data(Controls):
         hidden = {name for name, is_unused in unused.items() if is_unused}
         return hidden | set(_OF_ENSEMBLES) if self.mode == "linear" else hidden
 
+    def reset(self) -> None:
+        self._unreadable = ""
+        super().reset()
+
+    def preview(self) -> Preview | None:
+        if self.mode == "linear" or self.source != "yours":
+            return None
+        return roles.preview(self.pair, self.parameters, split_names(self.exclude))
+
     def apply(self, values: Mapping[str, Any]) -> list[str]:
         if values.get("source") == "yours" and self._files.pair is None:
             kept = {k: v for k, v in values.items() if k not in ("source", *_OF_THE_DATA)}
-            lost = "A link holds no files, so this is the example. Add your files again."
+            lost = "A link holds no files, so this is an example. Add your files again."
+            lost = "Add your files first." if len(values) == 1 else lost
             return [lost, *super().apply(kept)]
-        if values.get("source", self.source) in {"example", "yours"} - {self.source}:
+        if values.get("source", self.source) in {"example", "well", "yours"} - {self.source}:
             self._use(values["source"])
+        values = dict(values)
+        if isinstance(change := values.pop("role", None), list):
+            values |= self._giving_role(*change)
+        if "reading" in values:
+            self._read_with(str(values["reading"]))
         problems = super().apply(values)
         # A column of density values is no parameter.
         self.parameters = [name for name in self.parameters if COLUMN + name != self.initial]
@@ -198,12 +249,37 @@ class Data(Controls):
     def receive(self, files: Mapping[str, bytes]) -> list[str]:
         arrival = self._files.add(files, self.pair)
         if arrival.pair:
-            self._use("yours")
-            self.mode = "ensemble"
+            # A further round is of the same study, so its settings stay.
+            if not arrival.further:
+                self._use("yours")
+            self.param.update(mode="ensemble", source="yours")
         if arrival.problem:
             self.param.update(mode="linear", problem=self._files.problem_text)
         self.apply({})
         return arrival.notices
+
+    def _giving_role(self, name: str, role: str) -> dict[str, Any]:
+        def including(names: list[str], wanted: bool) -> list[str]:
+            return [each for each in names if each != name] + [name] * wanted
+
+        if name not in self.pair.kinds and name in self.pair.ensemble.names:
+            return {"exclude": join_names(including(split_names(self.exclude), role == "unused"))}
+        changes: dict[str, Any] = {"parameters": including(self.parameters, role == "parameter")}
+        if (role == "id") != (name in self.pair.ensemble.ids):
+            use = dict(self._files.options.use) | {"id": name if role == "id" else "none"}
+            changes["reading"] = str(replace(self._files.options, use=tuple(use.items())))
+        return changes
+
+    def _read_with(self, text: str) -> None:
+        """Options that do not work yet may be half typed, so they are kept, and explained."""
+        whole = self.last == self.pair.measurements
+        try:
+            self._files.read_with(Options.typed(text))
+        except InputError as error:
+            self._unreadable = str(error)
+        else:
+            self._unreadable = ""
+        self.last = self.pair.measurements if whole else self.last
 
     def _use(self, source: str) -> None:
         self.source = source

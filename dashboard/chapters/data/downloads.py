@@ -5,6 +5,7 @@ from pathlib import Path
 
 from core import InputError
 from core.calibration import results
+from core.calibration.estimation import propose
 from core.examples import cooling
 from dashboard.chapters.data.controls import Data
 from dashboard.shell.chapter import File
@@ -22,6 +23,15 @@ def weights(controls: Data) -> File:
     return File("weights.csv", results.weights_csv(controls.estimate()))
 
 
+def next_runs(controls: Data) -> File:
+    if controls.mode == "linear":
+        raise InputError("A linear problem is solved exactly, so it needs no runs.")
+    arguments = {name: value for name, value in controls.arguments().items() if name != "emulate"}
+    return File(
+        "next.csv", propose(controls.pair.ensemble, controls.pair.observations, **arguments)[0]
+    )
+
+
 def script(controls: Data) -> File:
     """Names enter only through `repr`, so none of a user's text can become code."""
     body = _linear_script(controls) if controls.mode == "linear" else _ensemble_script(controls)
@@ -30,29 +40,28 @@ def script(controls: Data) -> File:
 
 def _ensemble_script(controls: Data) -> str:
     controls.estimate()
-    pair = controls.pair
     if controls.source == "example":
         opening = "from core.examples import cooling\n\n# Put the paths of your own files here."
-        ensemble, observations = "cooling.ENSEMBLE", "cooling.OBSERVATIONS"
+        files = ["cooling.ENSEMBLE", "cooling.OBSERVATIONS"]
+    elif controls.source == "well":
+        opening = "from core.examples import well\n\n# Put the paths of your own files here."
+        files = [f"*well.files(rounds={controls.rounds})"]
     else:
         opening = "\n# Run this in the folder that holds the files."
-        ensemble, observations = repr(pair.ensemble.source), repr(pair.observations.source)
-    if pair.observations.rows is None:
-        observations = f"core.read_ensemble({observations}).observations"
-    else:
-        observations = f"core.read_observations({observations})"
+        files = [repr(file.source.name) for file in controls.pair.files]
+    files += [f"{name}={value!r}" for name, value in controls.reading_options.keywords.items()]
     arguments = "".join(f"    {name}={value!r},\n" for name, value in controls.arguments().items())
     return f"""import core
 {opening}
 estimate = core.estimate(
-    core.read_ensemble({ensemble}),
-    {observations},
+    core.read_ensemble({", ".join(files)}),
 {arguments})
 problem = estimate.problem
 print("parameters:", estimate.parameters)
 print("mud_point:", problem.mud_point.tolist())
 print("expected_ratio:", problem.expected_ratio)
 print("effective_samples:", problem.effective_samples)
+print("interval:", problem.interval().tolist() if problem.has_interval else "none yet")
 print("verdict:", problem.verdict.kind)
 """
 
@@ -79,6 +88,7 @@ def _template(path: Path) -> Callable[[Data], File]:
 
 DOWNLOADS: dict[str, dict[str, Callable[[Data], File]]] = {
     "Download the result": {"JSON": result, "Weights CSV": weights, "Script": script},
+    "Refine": {"Next runs": next_runs},
     "Templates": {
         path.name: _template(path)
         for path in (cooling.ENSEMBLE, cooling.OBSERVATIONS, cooling.PROBLEM)

@@ -1,67 +1,119 @@
 """The files that one tab has uploaded. They live here and nowhere else."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 import core
 from core import InputError, LinearProblem
-from core.calibration import estimation
-from core.calibration.measured import PAPER_SIGMA, observed_columns
-from core.examples import cooling
-from core.files.ensembles import read_either
+from core.calibration import selection
+from core.calibration.measured import PAPER_SIGMA, Pairing
+from core.examples import cooling, well
+from core.files import formats, reading
+from core.files.headings import ROUND
+from core.files.options import Options
 from core.files.records import Ensemble, Observations
 from core.files.source import Source
-from core.words import rounded
+from core.words import listed, rounded
 
 _LONGEST_SHOWN = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
-    """An ensemble with observations that match it."""
+class Read:
+    """A file, and what it holds when read with some options."""
 
-    ensemble: Ensemble
-    observations: Observations
-    observed: np.ndarray
-    proposed: list[str]
+    source: Source
+    contents: list[formats.Content]
 
     @classmethod
-    def matched(cls, ensemble: Ensemble, observations: Observations) -> "Pair":
-        observed = observed_columns(ensemble, observations)
-        proposed = estimation.proposed_parameters(ensemble, observed)
-        return cls(ensemble, observations, np.unique(observed), proposed)
+    def of(cls, source: Source, options: Options) -> "Read":
+        return cls(source, formats.contents(Source.of(source), options))
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """An ensemble with observations that match it. `seen` is their file, if they have their own."""
+
+    files: Sequence[Read]
+    seen: Read | None
+    pairing: Pairing
+
+    @classmethod
+    def of(cls, files: Sequence[Read], options: Options) -> "Pair":
+        owners, found = zip(
+            *((file, each) for file in files for each in file.contents), strict=True
+        )
+        ensemble, observations = reading.assembled(found, options)
+        if ensemble is None or observations is None:
+            raise Incomplete("its ensemble" if ensemble is None else "the observations for it")
+        at = reading.observation_index(found, options)
+        seen = owners[at] if at is not None and len(owners[at].contents) == 1 else None
+        return cls(files, seen, Pairing.of(ensemble, observations))
+
+    @property
+    def ensemble(self) -> Ensemble:
+        return self.pairing.ensemble
+
+    @property
+    def observations(self) -> Observations:
+        return self.pairing.observations
+
+    @cached_property
+    def observed(self) -> np.ndarray:
+        return self.pairing.observed
 
     @property
     def measurements(self) -> int:
         return len(self.observed)
 
     @cached_property
+    def kinds(self) -> dict[str, str]:
+        """For each column that is not observed, why it is no parameter; empty if it is one."""
+        idle, names = self.pairing.idle, self.ensemble.names
+        kinds = selection.unfit_for_parameters(self.ensemble, {*self.observed.tolist(), *idle})
+        return {
+            names[at]: kind for at, kind in (dict.fromkeys(idle, "a prediction") | kinds).items()
+        }
+
+    @property
+    def proposed(self) -> list[str]:
+        return [name for name, kind in self.kinds.items() if not kind]
+
+    @cached_property
     def sigma(self) -> float:
         """The file's typical σ, or else a first guess from the spread of the runs."""
         if self.observations.sigma is not None:
-            return float(np.median(self.observations.sigma))
+            return float(np.median(self.observations.sigma[self.pairing.counts]))
         if self.observations.noiseless:
             return PAPER_SIGMA
-        spread = self.ensemble.values[:1000, self.observed].std(axis=0).mean()
-        return rounded(spread / 2, 1) or 1.0
+        values = self.ensemble.values[:1000, self.observed]
+        values = values[np.all(np.abs(values) < 1e100, axis=1)]
+        spread = (
+            np.ptp(np.quantile(values, [0.16, 0.84], axis=0), axis=0).mean() if len(values) else 0
+        )
+        return rounded(spread / 4, 1) or 1.0
+
+
+class Incomplete(InputError):
+    """Names what the files still lack."""
 
 
 @cache
-def example() -> Pair:
-    return Pair.matched(
-        core.read_ensemble(cooling.ENSEMBLE), core.read_observations(cooling.OBSERVATIONS)
-    )
+def example(name: str, rounds: int = 1) -> Pair:
+    sources = well.files(rounds) if name == "well" else (cooling.ENSEMBLE, cooling.OBSERVATIONS)
+    return Pair.of([Read.of(Source.of(each), Options()) for each in sources], Options())
 
 
 class Arrival(NamedTuple):
-    """Whether an upload brought a new pair or a new linear problem into use."""
+    """Whether an upload brought a new pair, a further round of the last, or a linear problem."""
 
     pair: bool
+    further: bool
     problem: bool
     notices: list[str]
 
@@ -69,8 +121,9 @@ class Arrival(NamedTuple):
 class Files:
     def __init__(self) -> None:
         self.pair: Pair | None = None
+        self.options = Options()
         self.problem_text = ""
-        self._waiting: dict[type, Any] = {}
+        self._waiting: list[Read] = []
         self._uploaded: dict[str, LinearProblem] = {}
         self._typed: dict[str, LinearProblem] = {}
 
@@ -81,48 +134,81 @@ class Files:
             self._typed = {text: core.read_linear_problem(source)}
         return (self._typed | self._uploaded)[text]
 
+    def read_with(self, options: Options) -> None:
+        """Read the files again, or raise and change nothing."""
+        if options != self.options:
+            waiting = [Read.of(each.source, options) for each in self._waiting]
+            if self.pair:
+                files = [Read.of(each.source, options) for each in self.pair.files]
+                self.pair = Pair.of(files, options)
+            self.options, self._waiting = options, waiting
+
     def add(self, files: Mapping[str, bytes], in_use: Pair) -> Arrival:
         """Read them all, or raise and change nothing."""
-        read: dict[type, Any] = {}
-        text = ""
-        for source in map(Source, files, files.values()):
-            item: LinearProblem | Ensemble | Observations
-            if source.suffix == ".json":
-                item, text = core.read_linear_problem(source), _shown(source)
-            else:
-                item = read_either(source)
-            if read.setdefault(type(item), item) is not item:
-                raise source.error("another of these files is of the same kind; add only one")
+        sources = list(map(Source, files, files.values()))
+        problems = [source for source in sources if source.suffix == ".json"]
+        if problems[1:]:
+            raise problems[1].error("another of these files is a linear problem too; add only one")
+        uploaded = {_shown(each): core.read_linear_problem(each) for each in problems}
+        new = [Read.of(source, self.options) for source in sources if source.suffix != ".json"]
+        further = any(ROUND in each.names for file in new for each in file.contents)
+        notices = self._pair_up(new, in_use, further) if new else []
+        if uploaded:
+            self.problem_text, self._uploaded = next(iter(uploaded)), uploaded
+        return Arrival(
+            bool(new) and not notices, further and len(new) == 1, bool(uploaded), notices
+        )
 
-        problem = read.pop(LinearProblem, None)
-        notices = self._pair_up(read, in_use) if read else []
-        if problem:
-            self.problem_text, self._uploaded = text, {text: problem}
-        return Arrival(bool(read) and not notices, bool(problem), notices)
+    def _pair_up(self, new: list[Read], in_use: Pair, further: bool) -> list[str]:
+        """Match the new files with their partners. Those that have none yet wait for them."""
 
-    def _pair_up(self, new: dict[type, Any], in_use: Pair) -> list[str]:
-        """Match the new files with their partners. One that has none yet waits for it."""
-        if Ensemble in new and new[Ensemble].observations:
-            new.setdefault(Observations, new[Ensemble].observations)
-        current: dict[type, Any] = {Ensemble: in_use.ensemble, Observations: in_use.observations}
+        def beside(files: Sequence[Read]) -> list[Read]:
+            names = {file.source.name for file in new}
+            return [*(file for file in files if file.source.name not in names), *new]
+
+        try:
+            alone, lacks = Pair.of(new, self.options), ""
+        except Incomplete as error:
+            lacks = str(error)
+        except InputError:
+            # A table with no header means something only beside its partners.
+            if len(new) > 1 or not all(not any(each.names) for each in new[0].contents):
+                raise
+            lacks = "the other tables"
+        else:
+            if not further or len(new) > 1:
+                self.pair, self._waiting = alone, []
+                return []
+
+        seen = [in_use.seen] if in_use.seen else []
+        runs = [file for file in in_use.files if file is not in_use.seen]
+        if further:
+            attempts = [beside([*in_use.files, *self._waiting]), beside(self._waiting)]
+        elif lacks == "its ensemble":
+            attempts = [beside(self._waiting), beside(runs)]
+        else:
+            attempts = [beside(self._waiting), [*beside(self._waiting), *seen], [*new, *seen]]
+            # A gauge's record, or one wide row, is known for observations only beside the runs.
+            attempts += [beside(runs)] * (len(new) == 1)
         causes = []
-        for files in (current | self._waiting | new, current | new):
+        for files in attempts:
             try:
-                self.pair = Pair.matched(files[Ensemble], files[Observations])
+                pair = Pair.of(files, self.options)
+                if not pair.proposed:
+                    raise Incomplete("the parameters")
             except InputError as error:
                 causes.append(error)
             else:
-                self._waiting = {}
-                return []
-        if len(new) == 2:
-            raise causes[0]
-        alone = in_use is example() and self._waiting.keys() <= new.keys()
-        self._waiting |= new
-        name = next(iter(new.values())).source
-        if alone:
-            partner = "the observations for it" if Ensemble in new else "its ensemble"
-            return [f"Read {name}. It is not in use yet: now add {partner}."]
-        return [f"Read {name}. It is not in use yet, and waits for a match: {causes[0]}"]
+                if pair.seen in new or files is not attempts[-1] or further or len(attempts) < 4:
+                    self.pair, self._waiting = pair, []
+                    return []
+        causes = [each for each in causes if not isinstance(each, Incomplete)]
+        first = not self._waiting and self.pair is None
+        self._waiting = beside(self._waiting)[-4:]
+        start = f"Read {listed([file.source.name for file in new])}. It is not in use yet"
+        if first or not causes:
+            return [f"{start}: now add {lacks}."]
+        return [f"{start}, and waits for a match: {causes[0]}"]
 
 
 def _shown(source: Source) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from core import LinearProblem, judge_linear
 from core.calibration.estimation import Estimate
+from core.calibration.selection import not_taken
 from core.words import counted
 from dashboard.chapters.data.controls import Data
 from dashboard.chapters.data.files import Pair
@@ -49,10 +50,14 @@ def _pair(controls: Data, names: list[str]) -> list[int]:
 def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
     ensemble, problem, names = controls.pair.ensemble, estimate.problem, estimate.parameters
     bounds = [
-        _bounds(column, ensemble.domain.get(name))
-        for name, column in zip(names, problem.samples.T, strict=True)
+        sample_views.close_up(problem, index, _bounds(column, ensemble.domain.get(name)))
+        for index, (name, column) in enumerate(zip(names, problem.samples.T, strict=True))
     ]
-    truth = np.array([ensemble.truth[name] for name in names]) if ensemble.truth else None
+    truth = (
+        np.array([ensemble.truth[name] for name in names])
+        if set(names) <= set(ensemble.truth)
+        else None
+    )
     shown = sorted(list(dict.fromkeys([*pair, *range(len(names))]))[:MOST_RIDGES])
     labels = {index: names[index][:30] for index in shown}
     fit, fit_view = _fit(controls.pair, estimate)
@@ -91,7 +96,7 @@ def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
 def _sentence(estimate: Estimate) -> str:
     problem = estimate.problem
     start = (
-        f"From {counted(len(problem.samples), 'run')} and "
+        f"From {counted(len(estimate.values), 'run')} and "
         f"{counted(len(estimate.data), 'measurement')},"
     )
     if not problem.has_interval:
@@ -114,8 +119,8 @@ def _fit(pair: Pair, estimate: Estimate) -> tuple[dict[str, Columns], View]:
     columns = estimate.measured.merged.columns
     x, label = _measurement_axis(pair, columns)
     drawn = np.argsort(x, kind="stable")[:: -(-len(x) // MOST_DRAWN)]
-    x, runs = x[drawn], pair.ensemble.values[:, columns[drawn]]
-    observed, best = estimate.data[drawn], runs[estimate.problem.mud_index]
+    x, runs = x[drawn], estimate.values[:, columns[drawn]]
+    observed, best = estimate.data[drawn], estimate.mud_run[columns[drawn]]
     if len(x) == 1:
         # A band and a line need some width to be seen.
         wide, runs, best = x + np.array([-0.5, 0.5]), runs.repeat(2, axis=1), best.repeat(2)
@@ -146,11 +151,22 @@ def _notes(controls: Data, estimate: Estimate) -> list[str]:
         f"Read {observations.source}: {counted(len(observations.names), 'observation')} of "
         f"{counted(controls.pair.measurements, 'column')}."
     )
-    notes = [read, *estimate.notes]
+    unused = {
+        ensemble.column(name): kind
+        for name, kind in controls.pair.kinds.items()
+        if name not in estimate.parameters
+    }
+    notes = [read, *estimate.notes, *not_taken(ensemble, unused) * (not ensemble.parameters)]
     if controls.initial != "uniform":
         notes.append(f"The runs are taken as draws from this initial density: {controls.initial}.")
     if controls.source == "example":
         notes.append("The example is a simulated cup of coffee, cooling for an hour.")
+    if controls.source == "well":
+        notes.append(
+            "The example is a simulated pumping test, read to a centimetre. To make a round by "
+            "hand, take “Next runs”, fill it with python -m core.examples.well next.csv, and "
+            "drop it here."
+        )
     if len(estimate.parameters) > MOST_RIDGES:
         notes.append(f"{MOST_RIDGES} marginals are drawn, among them the two that you plot.")
     return notes + _cut_short(len(estimate.parameters))

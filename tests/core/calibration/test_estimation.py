@@ -41,7 +41,7 @@ def test_matching_by_name_with_repeats(runs):
 
 
 def test_unobserved_columns_are_proposed(runs):
-    assert core.estimate(runs, SEEN, initial="column:density").parameters == ["a", "b", "z"]
+    assert core.estimate(runs, SEEN, initial="column:density").parameters == ["a", "b"]
 
 
 def test_a_range_of_measurements(runs):

@@ -1,12 +1,14 @@
 import multiprocessing
 import os
-from concurrent.futures import ProcessPoolExecutor
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from scipy import stats
 
-from core import run_ensemble
+from core import calibrate, run_ensemble
 
 SAMPLES = np.arange(10.0)[:, None]
 SPAWN = multiprocessing.get_context("spawn")
@@ -57,3 +59,28 @@ def test_a_crashed_worker_loses_no_finished_run():
 def test_an_output_of_another_length_is_a_failure():
     runs = run_ensemble(lambda sample: [1] * (1 if sample[0] == 0 else 2), SAMPLES)
     assert (runs.predictions.shape, runs.failures[0].index) == ((9, 2), 0)
+
+
+def noisy(sample):
+    return sample + np.random.default_rng().random()
+
+
+def test_equal_samples_are_each_run(executor):
+    assert len(np.unique(run_ensemble(noisy, np.ones((4, 1)), executor).predictions)) == 4
+
+
+def test_a_shutdown_that_cancels_does_not_hang():
+    pool, gate = ThreadPoolExecutor(1), threading.Event()
+
+    def stop(_):
+        pool.shutdown(wait=False, cancel_futures=True)
+        gate.set()
+
+    runs = run_ensemble(lambda x: x if x == 0 else x * gate.wait(10), SAMPLES, pool, progress=stop)
+    assert (runs.stopped, len(runs.samples) <= 2) == (True, True)
+
+
+def test_calibrate_gives_the_same_on_each_executor(executor):
+    given = np.square, [stats.uniform()], [0.3], 0.01, 60
+    expected = calibrate(*given).problem.samples
+    assert calibrate(*given, executor=executor).problem.samples.tolist() == expected.tolist()

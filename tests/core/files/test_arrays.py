@@ -105,7 +105,6 @@ def test_small_files_that_declare_huge_arrays(arrays):
     [
         ({"data": np.zeros((3, 5))}, "data must have one row per row of lam"),
         ({"measurements": np.zeros(4)}, "measurements must have one entry"),
-        ({"lam": np.full((40, 2), np.nan)}, r"lam .* NaN .* at index \[0, 0\]"),
         ({"lam": np.array([{}], dtype=object)}, "must hold numbers"),
         ({"std_dev": 0}, "std_dev must be positive"),
         ({"domain": [[1, 0], [0, 1]]}, "domain must hold"),

@@ -85,14 +85,9 @@ def test_nothing_is_skipped_silently():
     ("content", "message"),
     [
         ("a,b\n1.5,2\n\n3,x\n", "runs.csv, row 4, column “b”: “x” is not a number"),
-        ("a,b\nx,y\n3,4\n5,6\n", "row 2, column “a”: “x” is not a number"),
-        ("a,b\n1,2\n3,\n", "row 3, column “b”: the cell is empty"),
-        ("a,b,c\n1\n3,4,5\n6,7,8\n", "row 2, column “b”: the cell is empty"),
+        ("a,b\nx,2\n3,4\n5,6\n", "row 2, column “a”: “x” is not a number"),
         ("a,b,c\n1,2 m,3\n4,5 m,6\n", "row 2, column “b”: “2 m” is not a number"),
-        ("a,b,c\n1,,3\n4,,6\n", "row 2, column “b”: the cell is empty"),
-        ("a,b\n1,2\n3,nan\n", "“nan” is not a number"),
         ("a,b\n1,2\n3,1_0\n", "“1_0” is not a number"),
-        ("a,b\n1,2\n3,1e999\n", "too large"),
         ("a,b\n1,2\n3,4,5\n6,7\n", "row 3, column 3: .* beyond the header"),
         ("a,b\n1,2,3\n4,5,6\n", "row 2, column 3: .* beyond the header"),
         ('a,b\n"1,234",2\n3,4\n', "row 2, column “a”: “1,234” is ambiguous"),
@@ -106,7 +101,8 @@ def test_nothing_is_skipped_silently():
         ("name,value\nx,1\n", "holds observations"),
         (bytes(range(256)) * 3, "not text"),
         (b"PK\x03\x04 broken", "cannot be read as an xlsx"),
-        (workbook([["a", "b"], [1, 2], [3, None]]), "row 3, column “b”: the cell is empty"),
+        (workbook([["a", "b"], [1, 2], [3, "=A2"]]), "row 3, column “b”: .* formula with no saved"),
+        (b"%PDF-1.7 ...", "it is a PDF document"),
     ],
 )
 def test_faults_are_located(content, message):
@@ -124,7 +120,7 @@ def test_observations():
         [0.5, 2],
     )
     for content, message in {
-        "name,valeu\na,1\n": "need a column “value”; did you mean “valeu”",
+        "name,valeu,x\na,1,3\nb,2,4\n": "need a column “value”; did you mean “valeu”.*--use",
         "name,value,sigma\na,1,0\n": "row 2, column “sigma”: σ must be positive",
         "name,value\na,1\n,2\n": "row 3, column “name”: the cell is empty",
     }.items():
@@ -156,7 +152,7 @@ def test_damaged_files_never_end_in_a_traceback(rng):
             for place in rng.integers(len(damaged), size=2):
                 damaged[place] = rng.choice(list(b'",;\n\t\0 e-.\xff'))
             try:
-                outcomes.add(bool(np.isfinite(read(bytes(damaged)).values).all()))
+                outcomes.add(not np.isinf(read(bytes(damaged)).values).any())
             except InputError:
                 outcomes.add("refused")
     assert outcomes == {True, "refused"}

@@ -165,3 +165,11 @@ def test_thinning_keeps_the_weight_of_each_region(rng):
 def test_bad_input_is_named(change, message):
     with pytest.raises(InputError, match=message):
         DensityProblem(**{"samples": [1, 2, 3], "qoi": [1, 2, 4]} | change)
+
+
+def test_the_initial_density_may_be_a_dirichlet(rng):
+    initial = stats.dirichlet([2, 3, 4])
+    samples = initial.rvs(500, rng)
+    for given in (samples, samples.round(6), samples[:, :2]):
+        problem = DensityProblem(given, 20 * (samples[:, 0] - 0.2), initial=initial)
+        assert problem.mud_index == np.argmax(initial.pdf(samples.T) * problem.ratio)

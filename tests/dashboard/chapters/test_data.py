@@ -2,16 +2,20 @@ import base64
 import json
 import subprocess
 import sys
+from itertools import permutations
 
 import numpy as np
 import pytest
 
 from core import InputError
+from core.examples import well
 from dashboard.chapters import CHAPTERS
 from dashboard.chapters.data import downloads
 from dashboard.chapters.data.controls import Data
 from dashboard.shell import messages
 from dashboard.shell.session import Session
+from tests.core.files import studies
+from tests.core.files import test_kinds as kinds
 from tests.dashboard.chapters.test_chapters import assert_drawable
 
 CHAPTER = CHAPTERS["data"]
@@ -159,3 +163,52 @@ def test_chunks_are_checked_before_they_are_kept():
     }
     assert "limit" in session.answer(chunk | {"size": 10**10, "offset": 0})["notices"][0]
     assert "lost" in session.answer(chunk | {"size": 10, "offset": 5})["notices"][0]
+
+
+def roles(controls):
+    return {column.name: column.role for column in controls.preview().columns}
+
+
+def test_three_files_may_come_one_at_a_time():
+    files = {"p.csv": kinds.SPLIT[0], "y.csv": kinds.SPLIT[1], "seen.csv": studies.seen()}
+    for order in permutations(files):
+        controls = Data()
+        notices = [controls.receive({name: files[name]}) for name in order]
+        assert list(map(bool, notices)) == [True, True, False]
+        studies.assert_same(controls.estimate())
+
+
+def test_roles_can_be_changed_and_the_script_follows(tmp_path):
+    rows = kinds.with_column("job", np.random.default_rng(0).permutation(120) + 1000)
+    files = {"runs.csv": studies.text(rows), "seen.csv": studies.seen()}
+    controls = loaded(files)
+    assert (roles(controls)["job"], roles(controls)["h2"]) == ("parameter", "prediction")
+    for change in (["job", "id"], ["h2", "unused"]):
+        assert controls.apply({"role": change}) == []
+        assert roles(controls)[change[0]] == change[1]
+    controls.apply({"components": 2})
+    studies.assert_same(controls.estimate(), measurements=[0, 2, 3, 4, 5])
+
+    for name, content in (files | {"run.py": downloads.script(controls).content}).items():
+        (tmp_path / name).write_bytes(content)
+    output = subprocess.check_output([sys.executable, "run.py"], cwd=tmp_path, text=True)
+    assert f"expected_ratio: {controls.estimate().problem.expected_ratio}" in output
+
+
+def test_reading_options_are_those_of_the_command_line():
+    controls = loaded({"runs.csv": studies.text(kinds.failing(55)), "seen.csv": studies.seen()})
+    controls.apply({"reading": "--miss"})
+    with pytest.raises(InputError, match="reading options are"):
+        controls.estimate()
+    controls.apply({"reading": "--missing 55"})
+    studies.assert_same(controls.estimate(), kinds.REST)
+
+
+def test_the_next_runs_can_be_taken_made_and_dropped_back():
+    controls = Data()
+    controls.apply({"source": "well"})
+    for name in ("next.csv", "next (1).csv"):
+        assert controls.receive({name: well.completed(downloads.next_runs(controls).content)}) == []
+    result = controls.estimate()
+    assert (len(result.values), result.problem.verdict.kind) == (600, "fine")
+    assert_drawable(CHAPTER, CHAPTER.frame(controls))

@@ -1,0 +1,112 @@
+"""Runs made in rounds: what to run next, and what they say so far."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core import checks
+from core.calibration import proposals, steering
+from core.calibration.focus import Focus
+from core.calibration.initial import Initial
+from core.calibration.measured import Measured
+from core.calibration.proposals import Coordinates, Proposal
+from core.calibration.records import Estimate
+from core.checks import Array
+from core.maps.pca import Components
+from core.sampled.judging import Context
+from core.words import counted
+
+ROUNDS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """All the runs so far, whether they `finished` or failed.
+
+    `drawn` holds the samples as they were drawn, should a file have rounded them since.
+    """
+
+    initial: Initial
+    samples: Array
+    values: Array
+    finished: NDArray[np.bool_]
+    sources: list[Proposal | None]
+    drawn: Array | None = None
+
+    @classmethod
+    def empty(cls, initial: Initial, columns: int) -> "Campaign":
+        return cls(
+            initial, np.empty((0, initial.size)), np.empty((0, columns)), np.empty(0, bool), []
+        )
+
+    def extended(self, samples: Array, values: Array, sources: list[Proposal | None]) -> "Campaign":
+        """A failed run has NaN for its `values`."""
+        return Campaign(
+            self.initial,
+            np.vstack([self.samples, samples]),
+            np.vstack([self.values, values]),
+            np.r_[self.finished, ~np.isnan(values).any(axis=1)],
+            self.sources + sources,
+        )
+
+    @property
+    def coordinates(self) -> Coordinates:
+        return Coordinates.suiting(self.samples[[source is None for source in self.sources]])
+
+    @property
+    def rounds(self) -> int:
+        return max((source.round if source else 1 for source in self.sources), default=0)
+
+    def focus(self, measured: Measured, components: Components | None) -> Focus:
+        drawn, kept = self.samples if self.drawn is None else self.drawn, self.finished
+        log_initial = self.initial.log_heights(drawn)
+        coordinates = self.coordinates
+        return Focus(
+            self.samples[kept],
+            measured.merged.residuals(self.values[kept]),
+            log_initial[kept],
+            proposals.weights(drawn, log_initial, self.sources)[kept],
+            coordinates,
+            coordinates.points(self.initial.support),
+            components,
+        )
+
+    def next_round(
+        self, measured: Measured, components: Components | None, count: int, seed: int
+    ) -> tuple[Array, list[Proposal | None]]:
+        """The samples to run next, and the source of each."""
+        rng = np.random.default_rng([checks.whole("seed", seed, least=0), len(self.samples)])
+        if self.finished.sum() < least_runs(self.initial.size):
+            return self.initial.draw(count, rng), [None] * count
+        plan = steering.plan(self.focus(measured, components), count, self.rounds + 1)
+        return proposals.draw(plan, self.initial, rng)
+
+    def estimate(
+        self, measured: Measured, components: Components | None, context: Context
+    ) -> Estimate:
+        """`context` needs only the names and the advice, and a fit if not of these runs."""
+        focus, values = self.focus(measured, components), self.values[self.finished]
+        fit = context.fit or measured.fit(values, focus.misfits, self.initial.size)
+        problem = focus.problem(context.knowing("pca", focus.useful, fit, focus.misfits))
+        shares, best = focus.explained_variance, values[problem.mud_index]
+        fewer = isinstance(components, int) and components > len(shares)
+        notes = [f"Near the answer the runs hold only {counted(len(shares), 'component')}."] * fewer
+        names = list(context.parameters)
+        return Estimate(names, measured, "pca", shares, problem, values, best, notes=notes)
+
+
+def least_runs(parameters: int) -> int:
+    """A plane through the runs needs some to spare, to show how well it fits."""
+    return 2 * parameters + 6
+
+
+def round_sizes(runs: int, parameters: int, spent: int = 0, rounds: int = ROUNDS) -> Iterator[int]:
+    """The first round is the widest look there will be, so it is twice the others."""
+    usual = max(runs // rounds, least_runs(parameters) + parameters)
+    while spent < runs:
+        size = usual * (1 if spent else 2)
+        size = runs - spent if runs - spent < size + usual / 2 else size
+        yield size
+        spent += size

@@ -1,0 +1,140 @@
+"""Sample a surrogate of a model that cannot be run again, and count its error as noise.
+
+A Gaussian process is fitted to the principal components of the runs. Each run is then predicted
+from the others, and the covariance of those errors near the data is added to that of the noise.
+"""
+
+import warnings
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from core.calibration.campaign import Campaign, round_sizes
+from core.calibration.measured import Measured
+from core.calibration.records import Estimate
+from core.calibration.study import Study
+from core.checks import Array, InputError
+from core.maps.noise import Noise
+from core.maps.pca import Components, leading
+from core.sampled.regression import root_of
+
+_MOST_RUNS = 400
+_MOST_COMPONENTS = 24
+_SAMPLES = 4000
+_ROUNDS = 8
+# The surrogate must explain all but this share of the variance between runs that it has not seen.
+_MOST_UNEXPLAINED = 0.1
+_INSTEAD = "use propose to choose more runs of the model itself"
+
+
+@dataclass(frozen=True, eq=False)
+class _Surrogate:
+    """`errors` are those at each run when it is left out."""
+
+    process: Any
+    errors: Array
+
+
+@lru_cache(maxsize=4)
+def _fitted(content: bytes, count: int, parameters: int) -> _Surrogate:
+    """By the bytes of its table, so that a change of σ alone fits nothing again."""
+    from sklearn.exceptions import ConvergenceWarning  # slow to import
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+
+    x, y = np.hsplit(
+        np.frombuffer(content, np.float32).astype(float).reshape(count, -1), [parameters]
+    )
+    kernel = ConstantKernel(1, (1e-2, 1e5)) * Matern(np.full(parameters, 3), (0.05, 1e3), nu=2.5)
+    kernel += WhiteKernel(1e-3, (1e-9, 1))
+    # The large components choose the length scales, which all then share.
+    large = y.var(axis=0) >= 0.01 * y.var(axis=0).max()
+    some = slice(None, None, -(-count // 200))
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        tuned = GaussianProcessRegressor(kernel, normalize_y=True).fit(x[some], y[some][:, large])
+    process = GaussianProcessRegressor(tuned.kernel_, optimizer=None).fit(x, y)
+    inverse = linalg.cho_solve((process.L_, True), np.eye(count))
+    return _Surrogate(process, process.alpha_.reshape(y.shape) / np.diag(inverse)[:, None])
+
+
+def estimate(study: Study, components: Components | None, seed: int) -> Estimate:
+    real, measured, size = study.campaign(), study.measured, len(study.names)
+    values, samples = study.good_values, study.samples[study.finished]
+    if len(values) < 5 * size + 10:
+        raise InputError(
+            f"{len(values)} runs are too few to fit a surrogate in {size} parameters, which takes "
+            f"{5 * size + 10}; {_INSTEAD}"
+        )
+    misfits = measured.misfits(values)
+    used = _training_runs(misfits)
+    coordinates = real.coordinates
+    points = coordinates.points(samples[used])
+    centre, scales = points.mean(axis=0), np.maximum(points.std(axis=0), 1e-300)
+
+    residuals = measured.merged.residuals(values[used])
+    level = residuals.mean(axis=0)
+    spreads, axes = leading(residuals - level, min(_MOST_COMPONENTS, *residuals.shape))
+    if spreads[0] <= 1e-12 * np.linalg.norm(level):
+        raise InputError("the predictions are the same for every run, so they hold no signal")
+    axes = axes[:_MOST_COMPONENTS][spreads[:_MOST_COMPONENTS] > 1e-5 * spreads[0]]
+    unit = spreads[0] / np.sqrt(len(used))
+    scores = (residuals - level) @ axes.T / unit
+    table = np.c_[(points - centre) / scales, scores].round(6).astype(np.float32) + 0
+    surrogate = _fitted(table.tobytes(), len(used), size)
+
+    unexplained = np.sum(surrogate.errors**2) / np.sum(scores**2)
+    if unexplained > _MOST_UNEXPLAINED:
+        raise InputError(
+            f"the surrogate is too poor to use: on runs that it has not seen it misses "
+            f"{min(unexplained, 1):.0%} of the variance, and {_MOST_UNEXPLAINED:.0%} is allowed; "
+            + _INSTEAD
+        )
+    near = np.argsort(misfits[used], kind="stable")[: max(len(used) // 4, 20)]
+    errors = unit * surrogate.errors[near]
+    error_cov = errors.T @ errors / len(near)
+
+    def predict(samples: Array) -> Array:
+        x = (coordinates.points(samples) - centre) / scales
+        return unit * surrogate.process.predict(x).reshape(len(x), -1)
+
+    root = root_of(np.eye(len(axes)) + error_cov)
+    target = Measured([], np.arange(len(axes)), np.zeros(len(axes)), Noise.of(1, len(axes)))
+    campaign = Campaign.empty(real.initial, len(axes))
+    for count in round_sizes(_SAMPLES, size, rounds=_ROUNDS):
+        drawn, sources = campaign.next_round(target, components, count, seed)
+        white = linalg.solve_triangular(root, (predict(drawn) + axes @ level).T, lower=True).T
+        campaign = campaign.extended(drawn, white, sources)
+
+    context = replace(
+        study.context(f"The surrogate cannot resolve this; {_INSTEAD}."),
+        fit=measured.fit(values, misfits, size),
+    )
+    result = campaign.estimate(target, components, context)
+    best = np.full(values.shape[1], np.nan)
+    white = level + predict(result.problem.mud_point[None])[0] @ axes
+    best[measured.merged.columns] = measured.merged.data + measured.merged.noise.colour(white)
+    error = float(np.sqrt(np.linalg.eigvalsh(error_cov)[-1]))
+    note = (
+        f"The samples are a surrogate's, fitted to {len(used):,} runs. Cross-validated, it "
+        f"explains {min(1 - unexplained, 0.9999):.2%} of their variance, and near the data its "
+        f"error is up to {error:.2g} times the noise. The intervals include that."
+    )
+    return replace(
+        result,
+        measured=measured,
+        values=values,
+        mud_run=best,
+        surrogate_error=error,
+        notes=[note, *result.notes],
+    )
+
+
+def _training_runs(misfits: Array) -> np.ndarray:
+    """Of many, the nearest to the data and an even selection of the rest."""
+    if len(misfits) <= _MOST_RUNS:
+        return np.arange(len(misfits))
+    spread = np.linspace(0, len(misfits) - 1, _MOST_RUNS // 2).astype(int)
+    return np.union1d(spread, np.argsort(misfits, kind="stable")[: _MOST_RUNS // 2])

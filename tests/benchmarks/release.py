@@ -1,0 +1,25 @@
+"""The released commit, unpacked beside today's code so that both are measured in one run."""
+
+import io
+import subprocess
+import tarfile
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from tests.browser.driver import ROOT
+
+COMMIT = "7868024"
+
+
+@cache
+def _kept():
+    kept = tempfile.TemporaryDirectory()
+    archive = subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(kept.name, filter="data")
+    return kept
+
+
+def folder():
+    return Path(_kept().name)
