@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 from os import PathLike
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
@@ -17,7 +16,6 @@ from core.calibration.measured import Measured, is_auto
 from core.calibration.records import Estimate
 from core.calibration.running import run_ensemble
 from core.checks import Array, InputError
-from core.maps.noise import Noise
 from core.maps.pca import Components
 from core.sampled.judging import Context
 from core.words import counted, lambdas
@@ -52,9 +50,7 @@ def calibrate(
     belief = Initial.of(initial)
     data = checks.numbers("data", data).ravel()
     runs = checks.whole("runs", runs, least=least_runs(belief.size))
-    noise = Noise.of(1.0 if is_auto(sigma) else sigma, len(data), correlation)
-    names = [f"measurement {index + 1}" for index in range(len(data))]
-    given = measured = Measured(names, np.arange(len(data)), data, noise)
+    given = measured = Measured.of(data, 1.0 if is_auto(sigma) else sigma, correlation)
     saved = Checkpoints(folder, belief, seed)
     campaign = saved.resumed(Campaign.empty(belief, len(data)), runs)
     notes, warnings, failures = list[str](), list[str](), list[str]()
@@ -90,5 +86,5 @@ def calibrate(
         first = f" The first: {failures[0]}" if failures else ""
         notes.append(f"{counted(failed, 'run')} failed, and Λ is taken to end there.{first}")
     more = f"Set runs to {2 * runs:,}; with the same folder, none is made twice."
-    context = Context(lambdas(belief.size), names, more_runs=more)
+    context = Context(lambdas(belief.size), given.names, more_runs=more)
     return campaign.estimate(measured, components, context).remarking(notes, warnings)

@@ -1,6 +1,6 @@
 """Runs made in rounds: what to run next, and what they say so far."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,6 +82,21 @@ class Campaign:
             return self.initial.draw(count, rng), [None] * count
         plan = steering.plan(self.focus(measured, components), count, self.rounds + 1)
         return proposals.draw(plan, self.initial, rng)
+
+    def run(
+        self,
+        model: Callable[[Array], Array],
+        measured: Measured,
+        components: Components | None,
+        sizes: Iterable[int],
+        seed: int,
+    ) -> "Campaign":
+        """With further rounds of a quick `model`, which takes all of a round's samples at once."""
+        campaign = self
+        for count in sizes:
+            samples, sources = campaign.next_round(measured, components, count, seed)
+            campaign = campaign.extended(samples, model(samples), sources)
+        return campaign
 
     def estimate(
         self, measured: Measured, components: Components | None, context: Context

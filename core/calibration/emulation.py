@@ -17,7 +17,6 @@ from core.calibration.measured import Measured
 from core.calibration.records import Estimate
 from core.calibration.study import Study
 from core.checks import Array, InputError
-from core.maps.noise import Noise
 from core.maps.pca import Components, leading
 from core.sampled.regression import root_of
 
@@ -100,13 +99,14 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
         x = (coordinates.points(samples) - centre) / scales
         return unit * surrogate.process.predict(x).reshape(len(x), -1)
 
-    root = root_of(np.eye(len(axes)) + error_cov)
-    target = Measured([], np.arange(len(axes)), np.zeros(len(axes)), Noise.of(1, len(axes)))
-    campaign = Campaign.empty(real.initial, len(axes))
-    for count in round_sizes(_SAMPLES, size, rounds=_ROUNDS):
-        drawn, sources = campaign.next_round(target, components, count, seed)
-        white = linalg.solve_triangular(root, (predict(drawn) + axes @ level).T, lower=True).T
-        campaign = campaign.extended(drawn, white, sources)
+    def whitened(samples: Array) -> Array:
+        root = root_of(np.eye(len(axes)) + error_cov)
+        return linalg.solve_triangular(root, (predict(samples) + axes @ level).T, lower=True).T
+
+    target, sizes = Measured.of(np.zeros(len(axes)), 1), round_sizes(_SAMPLES, size, rounds=_ROUNDS)
+    campaign = Campaign.empty(real.initial, len(axes)).run(
+        whitened, target, components, sizes, seed
+    )
 
     context = replace(
         study.context(f"The surrogate cannot resolve this; {_INSTEAD}."),

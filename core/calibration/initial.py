@@ -28,6 +28,21 @@ def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
     return shares + 2.0**-31  # clear of 0, as the grid of 30 bits is of 1
 
 
+@dataclass(frozen=True)
+class _Uniform:
+    """SciPy's own takes a millisecond to make and a tenth of one to call, which a slider feels."""
+
+    low: float
+    high: float
+
+    def ppf(self, shares: Any) -> Array:
+        return self.low + np.asarray(shares) * (self.high - self.low)
+
+    def logpdf(self, values: Array) -> Array:
+        inside = (self.low <= values) & (values <= self.high)
+        return np.where(inside, -np.log(self.high - self.low), -np.inf)
+
+
 @dataclass(frozen=True, eq=False)
 class Initial:
     """A SciPy distribution for each of `size` parameters, or one for them all.
@@ -61,6 +76,11 @@ class Initial:
         if np.linalg.eigvalsh(np.atleast_2d(np.corrcoef(draws.T)))[0] < 1e-12:
             raise InputError("initial ties one parameter to the others; leave that one out")
         return found
+
+    @classmethod
+    def box(cls, bounds: Array) -> "Initial":
+        """Uniform between a low and a high bound for each parameter."""
+        return cls([_Uniform(*ends) for ends in bounds.tolist()], len(bounds))
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         if not isinstance(self.density, list):
@@ -118,15 +138,13 @@ def resolve(initial: Any, samples: Array, names: Sequence[str]) -> Any:
 
 def drawable(initial: Any, samples: Array) -> Initial:
     """What `resolve` gave, as something that new runs can be drawn from."""
-    from scipy import stats  # slow to import
-
     if isinstance(initial, np.ndarray):
         raise InputError(
             "the initial density is known only at the runs, so no others can be drawn; give it as "
             "uniform, normal, loguniform or SciPy distributions"
         )
     if initial is None:
-        initial = [stats.uniform(column.min(), np.ptp(column)) for column in samples.T]
+        initial = [_Uniform(column.min(), column.max()) for column in samples.T]
     found = Initial.of(initial, samples.shape[1])
     if found.size != samples.shape[1]:
         raise InputError(f"initial has {found.size} parameters, and the runs {samples.shape[1]}")

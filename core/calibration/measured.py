@@ -33,6 +33,12 @@ class Measured:
     data: Array
     noise: Noise
 
+    @classmethod
+    def of(cls, data: Array, sigma: Any, correlation: float = 0.0) -> "Measured":
+        """Readings of a model's outputs, one each and in their order."""
+        names = [f"measurement {index + 1}" for index in range(len(data))]
+        return cls(names, np.arange(len(data)), data, Noise.of(sigma, len(data), correlation))
+
     def take(self, chosen: NDArray[np.intp]) -> "Measured":
         names = [self.names[index] for index in chosen]
         return Measured(names, self.columns[chosen], self.data[chosen], self.noise.take(chosen))

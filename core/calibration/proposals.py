@@ -7,6 +7,7 @@ were drawn from, so the weighted runs stand for the initial density however they
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from core.checks import Array
 
 # Student's t: tails wide enough to forgive a poor guess, at little cost when the guess is good.
 FREEDOM = 7
-_TRIALS = 1024
+_TRIALS, _LEAST_INSIDE = 512, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +69,24 @@ def draw(
 ) -> tuple[Array, list[Proposal | None]]:
     """So many samples from each proposal, in a random order, and the source of each."""
     size = len(plan[0][0].centre)
-    shares = even_shares(max(_TRIALS, 2 * sum(count for _, count in plan)), size + 1, rng)
-    radii = np.sqrt(FREEDOM / special.chdtri(FREEDOM, shares[:, :1]))
-    standard = special.ndtri(shares[:, 1:]) * radii
+
+    @cache
+    def standard(trials: int) -> Array:
+        shares = even_shares(trials, size + 1, rng)
+        return special.ndtri(shares[:, 1:]) * np.sqrt(
+            FREEDOM / special.chdtri(FREEDOM, shares[:, :1])
+        )
+
     parts, sources, used = [], list[Proposal | None](), 0
+    least = max(_TRIALS, 2 * sum(count for _, count in plan))
     for proposal, count in plan:
-        scores = np.roll(standard, -used, axis=0)
-        trials = proposal.coordinates.samples(proposal.centre + scores @ proposal.root.T)
-        inside = np.flatnonzero(np.isfinite(initial.logpdf(trials)))
+        # In a corner of Λ, most of a proposal lies outside.
+        for factor in (1, 8, 64):
+            scores = np.roll(standard(least * factor), -used, axis=0)
+            trials = proposal.coordinates.samples(proposal.centre + scores @ proposal.root.T)
+            inside = np.flatnonzero(np.isfinite(initial.logpdf(trials)))
+            if len(inside) >= max(count, _LEAST_INSIDE):
+                break
         if len(inside) < count:
             # It lies almost wholly outside. Draws from the initial density are never wrong.
             parts.append(initial.draw(count, rng))

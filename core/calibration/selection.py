@@ -128,7 +128,7 @@ def not_taken(ensemble: Ensemble, kinds: dict[int, str]) -> list[str]:
 
 
 def finished_runs(
-    ensemble: Ensemble, samples: Array, predictions: Array, notes: list[str]
+    ensemble: Ensemble, samples: Array, predictions: Array, names: list[str], notes: list[str]
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """The runs that have parameters, and those of them that gave every prediction in use."""
     (no_sample, first), (no_result, second) = (
@@ -139,10 +139,10 @@ def finished_runs(
     if finished.all():
         return drawn, finished
     if finished.sum() < 2:
-        empty = np.isnan(np.c_[samples, predictions]).sum(axis=0).argmax() >= samples.shape[1]
+        worst = names[np.isnan(np.c_[samples, predictions]).sum(axis=0).argmax()]
         raise InputError(
             f"{ensemble.source}: {len(finished) - finished.sum():,} of the {len(finished):,} runs "
-            f"failed or lack {'a prediction' if empty else 'a parameter'} that is in use"
+            f"failed, or lack a value that is in use, most of all {quoted(worst)}"
         )
     failed = np.flatnonzero(~finished)
     rows = ", ".join(map(ensemble.place, failed[:5])) + ", …" * (len(failed) > 5)

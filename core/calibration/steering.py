@@ -6,6 +6,8 @@ a plane fits there. One that many carry keeps its own weighted moments. A share 
 scouts, which take the same step from elsewhere, so that no solution or stretch is lost.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, special
@@ -24,7 +26,7 @@ Indices = NDArray[np.intp]
 # valley spreads less far, or it would leave the valley at both ends.
 _TRUST, _STRETCH = 9.0, 2.0
 _SCOUTING = 0.25
-_MOST_SCOUTS = 3
+_MOST_SCOUTS, _MOST_TRIES = 3, 30
 _MOST_SURVEYED = 800
 # A hollow whose best χ² lies this far above the best run's holds no weight worth having.
 _HOPELESS = 20.0
@@ -128,23 +130,35 @@ class _Steering:
         doubt = np.eye(len(gains)) + (errors.T * weights) @ errors / weights.sum()
 
         def whitened(cov: Array, matrix: Array, target: Array) -> Array:
-            return linalg.solve_triangular(root_of(cov), np.c_[matrix, target], lower=True)
+            return np.asarray(np.linalg.solve(root_of(cov), np.column_stack([matrix, target])))
 
         # Least squares in units of the runs' own spread: the data, the initial density, a limit.
         data = whitened(doubt, (turn * gains).T, -axes @ plane.level)
         belief = whitened(2 * self._initial[1], root, self._initial[0] - plane.centre)
 
-        def solved(trust: float) -> Gaussian:
-            limit = np.eye(size, size + 1) / np.sqrt(trust)
-            system = triangle(np.vstack([data, belief, limit]))[:size]
-            spread = root @ linalg.solve_triangular(system[:, :size], np.eye(size))
-            return plane.centre + spread @ system[:, size], spread @ spread.T
+        def system(trust: float) -> Array:
+            return triangle(np.vstack([data, belief, np.eye(size, size + 1) / np.sqrt(trust)]))[
+                :size
+            ]
 
-        # Data out of reach would pull the step so far outside Λ that no run could be drawn.
-        centre, cov = np.clip(solved(_TRUST)[0], *self._focus.support), solved(reach)[1]
+        centre = self._within_support(system(_TRUST), plane.centre, root)
+        spread = root @ np.linalg.inv(system(reach)[:, :size])
         reached = np.sum((plane.level + (centre - plane.centre) @ plane.slopes) ** 2)
         error = weights @ np.sum(plane.errors**2, axis=1) / weights.sum()
-        return (centre, cov), max(min(reached, floor) - 2 * error, 0)
+        return (centre, spread @ spread.T), max(min(reached, floor) - 2 * error, 0)
+
+    def _within_support(self, system: Array, start: Array, root: Array) -> Array:
+        """The least-squares step. Merely clipping one that leaves Λ would leave the valley too."""
+        matrix, target = system[:, :-1], system[:, -1]
+        free, (low, high) = start + root @ np.linalg.solve(matrix, target), self._focus.support
+        if np.all((low <= free) & (free <= high)):
+            return np.asarray(free)
+        from scipy.optimize import lsq_linear  # slow to import
+
+        scales = np.linalg.norm(root, axis=1)
+        bounds = (low - start) / scales, (high - start) / scales
+        matrix = matrix @ np.linalg.inv(root / scales[:, None])
+        return start + scales * lsq_linear(matrix, target, bounds, method="bvls").x
 
     def _scouts(self, heaviest: Indices, covered: list[Gaussian], most: int) -> list[Gaussian]:
         """Steps that lead somewhere new: from hollows, from heavy runs, and from early ones."""
@@ -154,18 +168,18 @@ class _Steering:
         spread_out = (share > 1e-3) | (np.arange(len(ranked)) % -(-len(ranked) // 400) == 0)
         early = np.roll(ranked[share > 0.3][:40], -7 * len(ranked))
 
-        found: list[Gaussian] = []
-        for start in [*self._hollows(ranked[spread_out][:_MOST_SURVEYED])[:12], *heaviest, *early]:
-            if len(found) >= most:
+        starts = [*self._hollows(ranked[spread_out][:_MOST_SURVEYED])[:12], *heaviest, *early]
+        found, covers, tries = list[Gaussian](), self._test_of(covered), 0
+        for start in self._points[starts]:
+            if len(found) >= most or tries >= _MOST_TRIES:
                 break
-            if self._within(self._points[start], covered + found):
+            if covers(start):
                 continue
-            near = self._nearest(self._points[start], np.diag(self._scales**2), self._enough)
+            near, tries = self._nearest(start, np.diag(self._scales**2), self._enough), tries + 1
             step, hope = self._step(near, float(np.median(self._misfits[near])), _TRUST)
-            if hope < self._misfits.min() + _HOPELESS and not self._within(
-                step[0], covered + found
-            ):
+            if hope < self._misfits.min() + _HOPELESS and not covers(step[0]):
                 found.append(step)
+                covers = self._test_of(covered + found)
         return found
 
     def _hollows(self, ranked: Indices) -> Indices:
@@ -176,12 +190,17 @@ class _Steering:
         neighbours = np.argpartition(squares - 2 * x @ x.T, count, axis=1)[:, : count + 1]
         return ranked[neighbours.min(axis=1) == np.arange(len(ranked))]
 
-    def _within(self, point: Array, gaussians: list[Gaussian]) -> bool:
+    def _test_of(self, gaussians: list[Gaussian]) -> Callable[[Array], bool]:
+        """Whether a point lies in the bulk of any of them."""
+        centres = np.array([centre for centre, _ in gaussians])
+        whiteners = np.linalg.inv([root_of(cov) for _, cov in gaussians])
         reach = special.chdtri(self._size, 0.2)
-        return any(
-            np.sum(np.linalg.solve(root_of(cov), point - centre) ** 2) < reach
-            for centre, cov in gaussians
-        )
+
+        def covers(point: Array) -> bool:
+            scores = np.einsum("kij,kj->ki", whiteners, point - centres)
+            return bool(np.sum(scores**2, axis=1).min() < reach)
+
+        return covers
 
     def _peak(self) -> list[Gaussian]:
         """The top of a parabola through the updated density, so that a run lands on MUD itself."""

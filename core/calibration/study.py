@@ -64,7 +64,9 @@ class Study:
         measured = readings.chosen(measured, measurements, exclude, notes)
 
         predictions = measured.merged.predictions(ensemble.values)
-        drawn, finished = selection.finished_runs(ensemble, samples, predictions, notes)
+        drawn, finished = selection.finished_runs(
+            ensemble, samples, predictions, names + measured.merged.names, notes
+        )
         values = ensemble.values if drawn.all() else ensemble.values[drawn]
         samples, finished = samples[drawn], finished[drawn]
         marks = [tag for tag, kept in zip(ensemble.tags or (), drawn, strict=False) if kept]

@@ -15,9 +15,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from skfem.models.poisson import laplace
 
+from core.calibration.campaign import Campaign, round_sizes
+from core.calibration.initial import Initial
+from core.calibration.measured import Measured
 from core.checks import Array
 from core.maps.noise import Noise
-from core.maps.pca import PCAMap, PrincipalComponents
+from core.maps.pca import PrincipalComponents
 from core.sampled.fit import Fit, nearest
 from core.sampled.judging import Context
 from core.sampled.problem import DensityProblem
@@ -27,6 +30,7 @@ CELLS = 36
 BOUNDS = (-4.0, 0.0)
 # Keeps a kernel estimate in three or more dimensions to about a second.
 _MOST_PAIRS = 4 * 10**8
+MOST_REFINED, _ROUNDS = 1500, 6
 
 
 def true_flux(height: Array) -> Array:
@@ -122,18 +126,22 @@ def picture(pixels: int) -> Array:
 
 @dataclass(frozen=True)
 class Experiment:
-    """`slopes` (components × knots) is the gradient of each learned component over Λ."""
+    """`slopes` (components × knots) is the gradient of each learned component over Λ.
+
+    `at_mud` holds their values at the MUD point.
+    """
 
     sensors: Array
-    pca: PCAMap
+    explained_variance: Array
     slopes: Array
+    at_mud: Array
     problem: DensityProblem
     fit: Fit
 
     @property
     def components_held(self) -> int:
         """How many of the components asked for have any variance."""
-        return int(np.count_nonzero(self.pca.explained_variance))
+        return int(np.count_nonzero(self.explained_variance))
 
     def level_lines(self, component: int, count: int = 9) -> dict[str, Array]:
         """Lines of one component over the first two knots, with any others held at MUD."""
@@ -141,7 +149,7 @@ class Experiment:
         across = slope / np.linalg.norm(slope)
         feet = np.mean(BOUNDS) + np.linspace(-2.4, 2.4, count)[:, None] * across
         ends = feet[:, None] + np.outer([-3, 3], [-across[1], across[0]])
-        levels = self.pca.qoi[self.problem.mud_index, component] + (feet - mud) @ slope
+        levels = self.at_mud[component] + (feet - mud) @ slope
         return {"x": ends[..., 0], "y": ends[..., 1], "value": levels}
 
 
@@ -155,22 +163,26 @@ def experiment(
     seed: int,
     placed: Array | None = None,
     bounds: tuple[float, float] = BOUNDS,
+    refine: bool = False,
 ) -> Experiment:
     """Estimate the flux from random `sensors` and any `placed` ones.
 
+    To `refine` is to spend the samples in rounds, no more of them than that needs, and to keep
+    the components that rise above the noise.
     Each kind of draw has its own stream, so more sensors or samples extend the earlier ones.
     """
     places, noise, placed_noise, *by_knot = np.random.default_rng(seed).spawn(3 + knots)
     placed = np.empty((0, 2)) if placed is None else placed
     positions = np.vstack([places.uniform(0.05, 0.95, (sensors, 2)), placed])
     errors = np.r_[noise.standard_normal(sensors), placed_noise.standard_normal(len(placed))]
+    samples = min(samples, MOST_REFINED) if refine else samples
     draws = np.column_stack([stream.uniform(*bounds, samples) for stream in by_knot])
 
     read = sensor_matrix(positions)
     offset, gains = affine_fields(knots)
     offset, gains = read @ offset, gains @ read.T
     data = read @ true_field().ravel() + sigma * errors
-    count = min(components, len(positions))
+    count = min(knots if refine else components, len(positions))
     kept = PrincipalComponents.of_affine_model(
         draws, offset, gains, sigma, max(count, min(knots, len(positions)))
     )
@@ -182,5 +194,16 @@ def experiment(
     fit = Fit((offset + closest @ gains)[:, order], data[order], Noise.of(sigma, len(data)), knots)
     names = [f"sensor {index + 1}" for index in order]
     context = Context(lambdas(knots), names, "pca", kept.above_noise, fit)
-    problem = DensityProblem(draws, pca.qoi, most_pairs=_MOST_PAIRS, context=context)
-    return Experiment(positions, pca, pca.components @ gains.T / sigma, problem, fit)
+    if refine:
+        # The readings move within a few directions, and only those are needed.
+        basis = np.linalg.qr(gains.T)[0]
+        measured, slopes = Measured.of((data - offset) @ basis, sigma), gains @ basis
+        empty = Campaign.empty(Initial.box(np.tile(bounds, (knots, 1))), basis.shape[1])
+        sizes = round_sizes(samples, knots, rounds=_ROUNDS)
+        campaign = empty.run(lambda draws: draws @ slopes, measured, None, sizes, seed)
+        problem = campaign.estimate(measured, None, context).problem
+    else:
+        problem = DensityProblem(draws, pca.qoi, most_pairs=_MOST_PAIRS, context=context)
+    slopes = pca.components @ gains.T / sigma
+    at_mud = pca.qoi[0] + slopes @ (problem.mud_point - draws[0])
+    return Experiment(positions, pca.explained_variance, slopes, at_mud, problem, fit)

@@ -12,7 +12,10 @@ from core.files.names import folded, tidy
 from core.files.source import located
 from core.words import quoted
 
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "D": "e", "d": "e", "E": "e"})
+_SPELLINGS = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "D": "e", "d": "e", "E": "e"}
+    | {chr(ord(c) + 0xFEE0): c for c in "0123456789+-."}
+)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 # Thousands set off by a space or an apostrophe, or by whichever of . and , is not the decimal mark.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")

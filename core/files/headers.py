@@ -41,7 +41,7 @@ def find(sample: list[Line], comment: Line | None, delimiter: str) -> Header:
     # Our own files put an apostrophe before a name that a spreadsheet would run.
     names = [re.sub(r"^(# |'(?=[=+@-]))", "", tidy(cell)) for cell in cells]
     skipped, below = [cells], rows[body:]
-    if len(below) > 2 and _is_units(below[0], below[1:]):
+    if len(below) > 1 and _is_units(below[0], below[1:]):
         notes.append(f"row {sample[body][0]} is taken for units")
         skipped, below, body = [cells, below[0]], below[1:], body + 1
     if _has_row_names(below, len(names), delimiter):

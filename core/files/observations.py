@@ -131,15 +131,20 @@ def _guess_value(table: Table, name: int, taken: set[int | None]) -> int:
 
 def _wide(table: Table) -> Observations:
     ids = {*headings.candidates("id", table.names), *headings.candidates("time", table.names)}
-    columns = [
-        index
-        for index, name in enumerate(table.names)
-        if name and index not in ids and (index or not table.bad_cells(0))
-    ]
+    # A remark has no digit, where a damaged number has.
+    remarks = {
+        at
+        for at in table.words
+        if table.bad_cells(at) and not any(map(str.isdigit, table.words[at][0]))
+    }
+    columns = [at for at, name in enumerate(table.names) if name and at not in ids | remarks]
     values = np.array([_numbers(table, index) for index in columns]).reshape(len(columns), -1).T
     if not columns or np.any(values[1:] <= 0):
         raise table.error("it must hold a row of values, and any σ below them must be positive")
-    table = table.noting("it is read as one row of observations")
+    unused = listed([table.names[at] for at in sorted(remarks) if table.names[at]])
+    table = table.noting(
+        "it is read as one row of observations" + f", but for {unused}" * bool(unused)
+    )
     return Observations(
         table.source,
         [table.names[index] for index in columns],

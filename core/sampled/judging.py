@@ -206,19 +206,20 @@ class Judge:
             _ENOUGH_SAMPLES / max(expected, 1e-15),
         )
 
-    def _bound(self, finding: str = "") -> Verdict | None:
-        if (cut := self._cut) is None:
+    def _bound(self, finding: str = "", cut: predictability.Cut | None = None) -> Verdict | None:
+        if (cut := cut or self._cut) is None:
             return None
         name, room = self._names[cut.parameter], abs(cut.needed - cut.bound)
         side, way = ("upper", "up") if cut.upper else ("lower", "down")
         scale = np.ptp(self._problem.samples[:, cut.parameter])
         bound = f"{side} bound of {name}, {beside(cut.bound, scale)}"
+        share = f"about {rounded(cut.share, 1):.0%}" if cut.share else "much"
         needed = beside(cut.needed, min(room, scale))
         return Verdict.of(
             "bound",
             f"{finding} They lie beyond the {bound}."
             if finding
-            else f"The {bound}, cuts off about {rounded(cut.share, 1):.0%} of the update.",
+            else f"The {bound}, cuts off {share} of the update.",
             f"Widen the range of {name}, {way} to {needed}.",
             parameter=name,
             **{side: float(needed)},
@@ -232,6 +233,8 @@ class Judge:
         )
         if found is None:
             return None
+        if cut := predictability.pressed(self._problem.samples, self._problem.updated_weights):
+            return self._bound(cut=cut)
         if found.thin:
             return self._thin(f"the update fills only {found.spread:.0%} of the observed spread")
         finding = (

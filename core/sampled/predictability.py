@@ -23,7 +23,7 @@ _MOST_PARAMETERS = 100
 class Cut:
     """A `bound` of one parameter cuts off this `share` of the update, which ends near `needed`.
 
-    `span` is the range of Q across that bound, in units of the noise.
+    `span` is the range of Q across that bound, in units of the noise. Each is 0 if unknown.
     """
 
     parameter: int
@@ -124,6 +124,22 @@ class _Edges:
         # Where the whole range is within the noise, the fault is a weak signal and not a bound.
         believed &= np.abs(gains).sum(axis=0) > 3
         return cls(faces, gains, reach, np.where(believed, special.ndtr(-reach), 0))
+
+
+def pressed(samples: Array, updated: Array) -> Cut | None:
+    """The bound that the weights pile up against, where several together cut the update off."""
+    mean = updated @ samples
+    spread = np.sqrt(updated @ (samples - mean) ** 2)
+    bounds = np.array([samples.min(axis=0), samples.max(axis=0)])
+    # Half of a normal density has its mean 1.3 deviations from the cut, and a level one 1.7.
+    gaps = np.where(spread > 0, np.abs(bounds - mean) / np.maximum(spread, 1e-300), np.inf)
+    upper, parameter = np.unravel_index(gaps.argmin(), gaps.shape)
+    if gaps.min() > 1.5:
+        return None
+    bound = bounds[upper, parameter]
+    return Cut(
+        int(parameter), bool(upper), bound, bound + (12 * upper - 6) * spread[parameter], 0, 0
+    )
 
 
 def mismatch(

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from core.checks import Array
 
@@ -21,7 +20,7 @@ def mean_and_cov(points: Array, weights: Array) -> tuple[Array, Array]:
 
 def root_of(cov: Array) -> Array:
     """A Cholesky factor, with just enough added that a flat cloud has one too."""
-    return linalg.cholesky(cov + np.diag(1e-13 * np.diag(cov) + 1e-280), lower=True)
+    return np.asarray(np.linalg.cholesky(cov + np.diag(1e-13 * np.diag(cov) + 1e-280)))
 
 
 @dataclass(frozen=True)

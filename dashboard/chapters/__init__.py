@@ -1,13 +1,22 @@
 """The chapters, in teaching order."""
 
 from core import InputError
-from dashboard.chapters import data, densities, dimension, geometry, poisson, repeated, surge
+from dashboard.chapters import (
+    data,
+    densities,
+    dimension,
+    geometry,
+    poisson,
+    refine,
+    repeated,
+    surge,
+)
 from dashboard.shell.chapter import Chapter, Settings
 from dashboard.shell.controls import Controls
 
 CHAPTERS = {
     module.CHAPTER.name: module.CHAPTER
-    for module in (geometry, densities, repeated, dimension, poisson, surge, data)
+    for module in (geometry, densities, repeated, dimension, poisson, surge, refine, data)
 }
 
 

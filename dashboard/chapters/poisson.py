@@ -27,14 +27,20 @@ class Poisson(Controls):
     sensors = Slider(500, (7, 9, *logarithmic(1, MOST_SENSORS)), label="Random sensors N")
     placed = Places(default="", label="Place a sensor")
     sigma = Slider(0.05, logarithmic(0.005, 0.5), label="Noise σ")
-    components = Slider(2, range(1, 7), label="PCA components")
     samples = Slider(10_000, logarithmic(100, MOST_SAMPLES), label="Samples")
+    refine = Switch(
+        default=False, label="Refine in rounds", doc="Draw each round where the last ones fit."
+    )
+    components = Slider(2, range(1, 7), label="PCA components")
     knots = Slider(2, range(2, 6), label="Knots")
     margin = Slider(
         0.0, linear(0, 4, 0.1), label="Margin around Λ", doc="Widens [−4, 0] at both ends."
     )
     zoom = Switch(default=False, label="Zoom in on the joint weights")
     seed = Seed()
+
+    def inactive(self) -> set[str]:
+        return {"components"} if self.refine else set()
 
 
 def frame(controls: Poisson) -> Frame:
@@ -49,6 +55,7 @@ def frame(controls: Poisson) -> Frame:
         seed=controls.seed,
         placed=Places.points(controls.placed),
         bounds=bounds,
+        refine=controls.refine,
     )
     problem, best = run.problem, poisson.best_spline(controls.knots)
     random = run.sensors[: controls.sensors]
@@ -63,7 +70,7 @@ def frame(controls: Poisson) -> Frame:
         "best_spline": xy(*poisson.spline(best)),
         "mud_spline": xy(*poisson.spline(problem.mud_point)),
     }
-    shares, shares_view = views.shares(run.pca.explained_variance)
+    shares, shares_view = views.shares(run.explained_variance)
     residuals, residuals_view = views.residuals(run.fit, np.sort(run.sensors[:, 1]))
     data |= views.joint(problem, best) | shares | residuals
     data |= views.marginals(problem, dict(enumerate(names)), [bounds] * len(best), best)
@@ -96,7 +103,7 @@ def _verdict(problem: DensityProblem, controls: Poisson) -> Verdict:
     remedy, options = verdict.remedy, list[Settings]()
     if verdict.cause == "sound":
         return verdict
-    if "components" in remedy and verdict.cause != "weak_signal":
+    if "components" in remedy and verdict.cause != "weak_signal" and not controls.refine:
         options = [remedy]
     elif verdict.cause in ("weak_signal", "uninformed"):
         # Dropping a weak component would give up on a knot. Here more data can be had instead.
@@ -104,13 +111,15 @@ def _verdict(problem: DensityProblem, controls: Poisson) -> Verdict:
         sensors = min(int(rounded_up(controls.sensors * sharper**2)), MOST_SENSORS)
         still = sharper * math.sqrt(controls.sensors / sensors)
         more = {"sensors": sensors, "sigma": max(rounded(controls.sigma / max(still, 1)), 0.005)}
-        if verdict.cause == "uninformed":
+        if verdict.cause == "uninformed" and not controls.refine:
             more["components"] = controls.knots
         options = [more, {"knots": controls.knots - 1}]
     elif verdict.kind == "few_samples":
-        blunter = (remedy["samples"] / MOST_SAMPLES) ** (1 / controls.components)
-        sigma = min(rounded_up(controls.sigma * blunter), 0.5)
-        options = [remedy, {"samples": MOST_SAMPLES, "sigma": sigma}]
+        options = [
+            {} if controls.refine else remedy,
+            {"refine": True},
+            {"samples": poisson.MOST_REFINED},
+        ]
     elif verdict.cause in ("bound", "out_of_reach"):
         needed = remedy.get("upper", remedy.get("lower", 2 + controls.margin))
         options = [{"margin": min(math.ceil(10 * (abs(needed + 2) - 2)) / 10, 4.0)}]
@@ -121,9 +130,10 @@ def _verdict(problem: DensityProblem, controls: Poisson) -> Verdict:
 
 
 def _sentence(run: poisson.Experiment, error: float) -> str:
+    used = min(run.components_held, run.problem.qoi.shape[1])
     start = (
         f"{counted(len(run.sensors), 'sensor')}, compressed to "
-        f"{counted(run.components_held, 'component')}, put MUD {number(error, 2)} from the best "
+        f"{counted(used, 'component')}, put MUD {number(error, 2)} from the best "
         "spline."
     )
     if not run.problem.has_interval:
@@ -135,12 +145,14 @@ def _sentence(run: poisson.Experiment, error: float) -> str:
 def _notes(controls: Poisson, run: poisson.Experiment) -> list[str]:
     notes = []
     held = run.components_held
-    if held < controls.components:
+    if held < controls.components and not controls.refine:
         notes.append(
             f"With {counted(len(run.sensors), 'sensor')} and {controls.knots} knots the data hold "
             f"only {counted(held, 'component')}; the rest are left out."
         )
-    if run.problem.kernel_samples < controls.samples:
+    if controls.refine and controls.samples > poisson.MOST_REFINED:
+        notes.append(f"In rounds, {poisson.MOST_REFINED:,} of the samples are enough.")
+    if run.problem.kernel_samples < len(run.problem.samples):
         notes.append(
             f"To stay quick in {held} dimensions, the predicted density is estimated from "
             f"{run.problem.kernel_samples:,} of the samples."
@@ -269,7 +281,7 @@ CHAPTER = Chapter(
         r"\mud{r} = \obs{\pi_\text{obs}(Q)} \,/\, \pred{\pi_\text{pred}(Q)}",
     ),
     controls=Poisson,
-    groups={"sensors": "Data", "components": "Estimation"},
+    groups={"sensors": "Data", "samples": "Estimation"},
     frame=frame,
     figures=FIGURES,
     cover="flux",
@@ -281,6 +293,7 @@ CHAPTER = Chapter(
         )
     },
     presets={"Figures 7, 8": {}}
-    | {f"Figure 9, N = {count}": {"sensors": count, "samples": 1000} for count in (5, 50, 500)},
+    | {f"Figure 9, N = {count}": {"sensors": count, "samples": 1000} for count in (5, 50, 500)}
+    | {"Five knots, refined": {"knots": 5, "refine": True}},
     tour=TOUR,
 )

@@ -96,3 +96,12 @@ def test_a_third_component_is_explained():
     (two,), (three,) = experiments(1), experiments(1, components=3)
     assert three.mud_index == two.mud_index
     assert "Component 3 holds no signal" in three.verdict.finding
+
+
+def test_refining_gives_five_knots_an_answer():
+    given = {"sensors": 500, "sigma": 0.05, "samples": 1500, "components": 5, "knots": 5}
+    for seed in range(5):
+        assert not poisson.experiment(**given, seed=seed).problem.has_interval
+        problem = poisson.experiment(**given, seed=seed, refine=True).problem
+        assert problem.effective_samples > 30
+        assert problem.narrowing.max() < 0.7

@@ -34,7 +34,9 @@ def test_the_advice_removes_the_cause(name, settings, cause, words):
     assert verdict(frame_of(name, **{**settings, **before.remedy})).cause != cause
 
 
-@pytest.mark.parametrize("name", ["geometry", "repeated", "densities", "poisson", "surge"])
+@pytest.mark.parametrize(
+    "name", ["geometry", "repeated", "densities", "poisson", "surge", "refine"]
+)
 def test_advice_works_from_most_settings(name, rng):
     chapter, cured = CHAPTERS[name], []
     for _ in range(40):

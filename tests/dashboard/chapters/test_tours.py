@@ -44,6 +44,10 @@ def error(frame, label):
     return cells(frame, label)[0]
 
 
+def off_the_valley(frame, layer):
+    return np.median(np.abs(column(frame, layer, "x") * column(frame, layer) - 1.5 * 1.2))
+
+
 def falls_to_zero(frame):
     errors = column(frame, "outputs_mud")
     return errors[0] > errors[49] > errors[94] > 1e-3 and errors[-1] < 1e-9
@@ -183,6 +187,25 @@ CLAIMS = {
     "E(r) says when there is enough": lambda f, but: (
         # The breeze is the first half of the window.
         column(f, "ratio_2")[:4].max() < 0.3 and column(f, "ratio_2")[-1] > 0.6
+    ),
+    "No run fits": lambda f, but: (
+        error(f, "Effective") < 2 and np.ptp(column(f, "valley", "x") * column(f, "valley")) < 0.2
+    ),
+    "Let the best runs place the next": lambda f, but: (
+        off_the_valley(f, "latest") < off_the_valley(but(round=1), "latest") / 10
+    ),
+    "The same cost, many times the samples": lambda f, but: (
+        np.diff(column(f, "refined_count"))[-4:].mean() > 30 and column(f, "plain_count")[-1] < 10
+    ),
+    "Crowding does not narrow it": lambda f, but: (
+        np.ptp(column(f, "refined_bars")[-1])
+        == approx(np.ptp(column(f, "refined_bars")[-4]), rel=0.2)
+        and np.ptp(column(but(sigma=0.002), "refined_bars")[-1])
+        == approx(np.ptp(column(f, "refined_bars")[-1]) / 2, rel=0.3)
+    ),
+    "Sharper data cost little more": lambda f, but: (
+        column(f, "plain_count")[-1] < 1.5
+        and column(f, "refined_count")[-1] > 0.8 * column(but(sigma=0.004), "refined_count")[-3]
     ),
     "Two tables are all it takes": lambda f, but: (
         column(f, "envelope").min() < column(f, "observed").min() and "2,000 runs" in f.sentence

@@ -1,0 +1,83 @@
+"""A tank that fills as y = λ₁ (1 − exp(−λ₂ t)), seen only at the start.
+
+Early readings fix the first slope, λ₁λ₂, far better than either factor. So the parameters that fit
+lie along a thin, curved valley, which one ensemble seldom hits.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import special
+
+from core.calibration.campaign import Campaign
+from core.calibration.initial import Initial
+from core.calibration.measured import Measured
+from core.checks import Array
+from core.maps.pca import pca_map
+from core.sampled.judging import Context
+from core.sampled.problem import DensityProblem
+from core.words import lambdas
+
+BOUNDS = np.array([(0.5, 3.5), (0.2, 3.2)])
+TRUTH = np.array([1.5, 1.2])
+TIMES = np.linspace(0.02, 0.4, 20)
+
+
+def levels(samples: Array) -> Array:
+    full, rate = np.atleast_2d(samples).T[..., None]
+    return -full * np.expm1(-rate * TIMES)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """So many `runs` in each round."""
+
+    runs: int
+    sigma: float
+    seed: int
+
+    @cached_property
+    def measured(self) -> Measured:
+        noise = np.random.default_rng(self.seed).standard_normal(len(TIMES))
+        data = levels(TRUTH)[0] + self.sigma * noise
+        return Measured.of(data, self.sigma)
+
+    def outline(self, level: float = 0.99) -> Array:
+        """Around the parameters whose χ² is near enough the least. λ₁ enters linearly."""
+        rates = np.linspace(BOUNDS[1, 0], BOUNDS[1, 1], 1501)
+        shapes = levels(np.c_[np.ones_like(rates), rates]) / self.sigma
+        data, sizes = self.measured.data / self.sigma, np.sum(shapes**2, axis=1)
+        best = shapes @ data / sizes
+        misfits = data @ data - best**2 * sizes
+        room = misfits.min() + special.chdtri(2, 1 - level) - misfits
+        inside = np.flatnonzero(room >= 0)
+        inside = inside[np.linspace(0, len(inside) - 1, 80).round().astype(int)]
+        reach = np.sqrt(room[inside] / sizes[inside])
+        fulls = np.r_[best[inside] - reach, (best[inside] + reach)[::-1]]
+        return np.c_[fulls.clip(*BOUNDS[0]), np.r_[rates[inside], rates[inside][::-1]]]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """After some rounds: the `refined` problem, and that of one `plain` ensemble as large."""
+
+    campaign: Campaign
+    refined: DensityProblem
+    plain: DensityProblem
+
+
+@lru_cache(maxsize=256)
+def stage(setup: Setup, rounds: int) -> Stage:
+    measured = setup.measured
+    if rounds == 1:
+        before = Campaign.empty(Initial.box(BOUNDS), len(TIMES))
+    else:
+        before = stage(setup, rounds - 1).campaign
+    campaign = before.run(levels, measured, None, [setup.runs], setup.seed)
+    refined = campaign.estimate(measured, None, Context(lambdas(2))).problem
+
+    rng = np.random.default_rng([setup.seed, 1])
+    draws = rng.uniform(BOUNDS[:, 0], BOUNDS[:, 1], (rounds * setup.runs, 2))
+    outputs = pca_map(levels(draws), measured.data, setup.sigma, refined.qoi.shape[1]).qoi
+    return Stage(campaign, refined, DensityProblem(draws, outputs))

@@ -1,0 +1,234 @@
+"""Rounds of samples that close in on a thin valley, beside one ensemble of the same cost."""
+
+import numpy as np
+
+from core import DensityProblem, Verdict
+from core.examples import valley
+from core.words import counted, rounded
+from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, TRUTH
+from dashboard.shell.controls import Controls, Seed, Slider, Switch, logarithmic
+from dashboard.shell.figures import Axis, Figure, Fills, Layer, Lines, Points
+from dashboard.shell.frame import Columns, Frame, Row, Table, View, at, interval, number, padded, xy
+from dashboard.views.advice import advised
+from dashboard.views.linear import MUD_POINT, TRUTH_POINT, square_view
+
+MOST_ROUNDS, MOST_RUNS = 8, 200
+ACROSS, UP = (padded(*ends) for ends in valley.BOUNDS)
+
+
+class Refine(Controls):
+    round = Slider(4, range(1, MOST_ROUNDS + 1), label="Round", play="Play the rounds")
+    runs = Slider(60, logarithmic(20, MOST_RUNS), label="Runs per round")
+    sigma = Slider(0.004, logarithmic(0.0005, 0.05), label="Noise σ")
+    zoom = Switch(default=False, label="Zoom in on the valley")
+    seed = Seed()
+
+
+def frame(controls: Refine) -> Frame:
+    setup = valley.Setup(controls.runs, controls.sigma, controls.seed)
+    stages = [valley.stage(setup, count) for count in range(1, controls.round + 1)]
+    now, outline = stages[-1], setup.outline()
+    samples, spent = now.campaign.samples, controls.runs * np.arange(1, len(stages) + 1)
+    data = {
+        "valley": at(outline),
+        "earlier": at(samples[: -controls.runs]),
+        "latest": at(samples[-controls.runs :]),
+        "mud": at(now.refined.mud_point),
+        "ensemble": at(now.plain.samples),
+        "ensemble_mud": at(now.plain.mud_point),
+        "truth": at(valley.TRUTH),
+        "enough": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], 10),
+        "true_level": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], valley.TRUTH[0]),
+    }
+    # Side by side, so that the two bars of one round do not hide each other.
+    data |= _history("refined", [each.refined for each in stages], spent, -0.12 * controls.runs)
+    data |= _history("plain", [each.plain for each in stages], spent, 0.12 * controls.runs)
+    plane = View(ACROSS, UP)
+    if controls.zoom:
+        middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
+        plane = square_view(middle, 0.75 * np.ptp(outline, axis=0).max())
+    cost = View(x=(0, (MOST_ROUNDS + 0.5) * controls.runs))
+    return Frame(
+        data,
+        _sentence(now, controls.round),
+        [_table(now)],
+        {"Verdict on the rounds": _verdict(now.refined.verdict, controls)},
+        {"rounds": plane, "ensemble": plane, "effective": cost, "intervals": View(cost.x, plane.x)},
+    )
+
+
+def _history(
+    name: str, problems: list[DensityProblem], spent: np.ndarray, shift: float
+) -> dict[str, Columns]:
+    known = [each.has_interval for each in problems]
+    ends = np.array([each.interval()[0] for each in problems])
+    return {
+        f"{name}_count": xy(spent, [each.effective_samples for each in problems]),
+        f"{name}_mud": xy(spent + shift, [each.mud_point[0] for each in problems]),
+        f"{name}_bars": xy(spent[known, None] + shift, ends[known]),
+    }
+
+
+def _table(now: valley.Stage) -> Table:
+    both = now.refined, now.plain
+    rows = [Row("Effective samples", [each.effective_samples for each in both])]
+    for index, name in enumerate(("λ₁", "λ₂")):
+        points = [each.mud_point[index] for each in both]
+        rows.append(Row(f"{name} (true {valley.TRUTH[index]:g})", points, MUD))
+        rows.append(Row("95% interval", [interval(each.interval()[index]) for each in both]))
+    return Table((counted(len(now.plain.samples), "run"), "In rounds", "At once"), rows)
+
+
+def _sentence(now: valley.Stage, rounds: int) -> str:
+    refined, plain = (number(each.effective_samples, 2) for each in (now.refined, now.plain))
+    return (
+        f"After {counted(rounds, 'round')}, {len(now.plain.samples):,} runs give {refined} "
+        f"effective samples. One ensemble of that size gives {plain}."
+    )
+
+
+def _verdict(verdict: Verdict, controls: Refine) -> Verdict:
+    if verdict.cause == "sound":
+        return verdict
+    more = {"round": min(controls.round + 2, MOST_ROUNDS)}, {"runs": MOST_RUNS}
+    sharper = {"sigma": rounded(controls.sigma / 4)}
+    options = more if verdict.kind == "few_samples" else [sharper] * (controls.sigma > 0.005)
+    return advised(verdict, controls, *options, {"seed": controls.seed + 1})
+
+
+def _plane(name: str, title: str, says: str, *layers: Layer) -> Figure:
+    fitting = Fills("valley", OBSERVED, "fits the data", opacity=0.35)
+    outline = Lines("valley", OBSERVED, width=1.2)
+    return Figure(
+        name,
+        title,
+        says,
+        Axis("λ₁, the full level", ACROSS),
+        Axis("λ₂, the rate", UP),
+        (fitting, outline, *layers, TRUTH_POINT),
+        aspect=1,
+    )
+
+
+FIGURES = (
+    _plane(
+        "rounds",
+        "Runs made in rounds",
+        "The parameter plane, with the thin valley that fits the data, the runs of earlier rounds, "
+        "and those of this round closing in on the valley.",
+        Points("earlier", INITIAL, "earlier", size=4, opacity=0.5, dots=True),
+        Points("latest", MUD, "this round", size=5, opacity=0.75, dots=True),
+        MUD_POINT,
+    ),
+    _plane(
+        "ensemble",
+        "The same number at once",
+        "The same plane, with as many runs drawn from the initial density. Few touch the valley.",
+        Points("ensemble", INITIAL, "runs", size=4, opacity=0.5, dots=True),
+        Points("ensemble_mud", MUD, "MUD", size=14),
+    ),
+    Figure(
+        "effective",
+        "Effective samples",
+        "Effective samples against the runs spent, on a log axis, in rounds and at once.",
+        Axis("runs spent"),
+        Axis("effective samples", (0.7, 2000), log=True),
+        (
+            Lines("enough", GUIDE, "least for an interval", width=1),
+            Lines("plain_count", INITIAL, width=1.6),
+            Points("plain_count", INITIAL, "at once", size=8),
+            Lines("refined_count", MUD),
+            Points("refined_count", MUD, "in rounds", size=9),
+        ),
+    ),
+    Figure(
+        "intervals",
+        "MUD and its 95% interval",
+        "The estimate of the first parameter against the runs spent, with a bar for its interval "
+        "once there is one.",
+        Axis("runs spent"),
+        Axis("λ₁", ACROSS),
+        (
+            Lines("true_level", TRUTH, "truth", width=1),
+            Lines("plain_bars", INITIAL, width=4, opacity=0.6, solid=True),
+            Points("plain_mud", INITIAL, "at once", size=8),
+            Lines("refined_bars", MUD, width=4, opacity=0.6),
+            Points("refined_mud", MUD, "in rounds", size=9),
+        ),
+    ),
+)
+
+TOUR = (
+    Step(
+        "No run fits",
+        "A tank fills, and we see only the start. That fixes the product of the two parameters, "
+        "so those that fit lie in a thin green valley. Of 60 runs, one takes all the weight.",
+        figure="rounds",
+        controls=("sigma", "runs"),
+        settings={"round": 1},
+    ),
+    Step(
+        "Let the best runs place the next",
+        "Even runs that miss show which way is down. A plane through the best of them says where "
+        "the data are, and each round is drawn there. Play the rounds to watch them close in.",
+        figure="rounds",
+        controls=("round",),
+        settings={"round": 3},
+    ),
+    Step(
+        "The same cost, many times the samples",
+        "In rounds, most later runs count. At once, only a handful of the 480 do, and a larger "
+        "ensemble gains only in proportion.",
+        figure="effective",
+        controls=("round", "runs"),
+        settings={"round": 8},
+        question=Question(
+            "Spend 480 runs either way: in eight rounds, or all at once. How many effective "
+            "samples will each give?",
+            {"round": 1},
+        ),
+    ),
+    Step(
+        "Crowding does not narrow it",
+        "Each run is weighed by how rare it would have been under the initial density. So further "
+        "rounds only steady the interval. Its width is set by the noise.",
+        figure="intervals",
+        controls=("round", "sigma"),
+        settings={"round": 8, "zoom": True},
+    ),
+    Step(
+        "Sharper data cost little more",
+        "With an eighth of the noise, the valley has a sixty-fourth of the area. The one ensemble "
+        "misses it altogether, and the rounds need only a step or two more.",
+        figure="effective",
+        controls=("sigma", "round"),
+        settings={"round": 8, "sigma": 0.0005},
+    ),
+)
+
+CHAPTER = Chapter(
+    name="refine",
+    label="Refine",
+    title="What if no sample fits?",
+    summary="Sharp data leave one run with all the weight. Rounds of runs close in on the answer.",
+    lead="The sharper the data, the fewer runs come near them. So spend the runs in rounds, each "
+    "drawn from a density $q_t$ that the earlier ones suggest. Weights undo that choice, and the "
+    "result is the same updated density.",
+    formulas=(
+        r"y(t) = \lambda_1 (1 - e^{-\lambda_2 t})",
+        r"w_k = \init{\pi_\text{init}(\lambda_k)} \,/\, \textstyle\sum_t n_t\, q_t(\lambda_k)",
+        r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+    ),
+    controls=Refine,
+    frame=frame,
+    figures=FIGURES,
+    cover="rounds",
+    layouts={"main": ("rounds ensemble readouts / 1.45", "effective intervals readouts")},
+    presets={
+        "Sharp data": {},
+        "Sharper still": {"sigma": 0.0005, "round": 8},
+        "Vague data": {"sigma": 0.03},
+    },
+    tour=TOUR,
+)
