@@ -28,6 +28,7 @@ from core.words import lambdas
 
 CELLS = 36
 BOUNDS = (-4.0, 0.0)
+SENSOR_SPAN = (0.05, 0.95)
 # Keeps a kernel estimate in three or more dimensions to about a second.
 _MOST_PAIRS = 4 * 10**8
 MOST_REFINED, _ROUNDS = 1500, 6
@@ -117,6 +118,10 @@ def sensor_matrix(sensors: Array) -> sparse.csr_array:
     )
 
 
+def random_sensors(count: int, seed: int) -> Array:
+    return np.random.default_rng(seed).spawn(1)[0].uniform(*SENSOR_SPAN, (count, 2))
+
+
 def picture(pixels: int) -> Array:
     """The true field at the centres of a square grid of pixels, indexed [x₂, x₁]."""
     centres = (np.arange(pixels) + 0.5) / pixels
@@ -171,9 +176,9 @@ def experiment(
     the components that rise above the noise.
     Each kind of draw has its own stream, so more sensors or samples extend the earlier ones.
     """
-    places, noise, placed_noise, *by_knot = np.random.default_rng(seed).spawn(3 + knots)
+    _, noise, placed_noise, *by_knot = np.random.default_rng(seed).spawn(3 + knots)
     placed = np.empty((0, 2)) if placed is None else placed
-    positions = np.vstack([places.uniform(0.05, 0.95, (sensors, 2)), placed])
+    positions = np.vstack([random_sensors(sensors, seed), placed])
     errors = np.r_[noise.standard_normal(sensors), placed_noise.standard_normal(len(placed))]
     samples = min(samples, MOST_REFINED) if refine else samples
     draws = np.column_stack([stream.uniform(*bounds, samples) for stream in by_knot])

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import special
 
 from core.checks import Array
-from core.sampled.distributions import Curve
+from core.sampled.distributions import Curve, Normal
 from core.sampled.kde import KDE
 from core.sampled.problem import DensityProblem
+from core.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -38,24 +39,6 @@ class Initial:
 
 
 @dataclass(frozen=True)
-class _Normal:
-    """SciPy's frozen distributions take a millisecond to make, which a slider would feel."""
-
-    centre: float
-    sigma: float
-
-    def logpdf(self, points: Array) -> Array:
-        z = (points - self.centre) / self.sigma
-        return -(z**2) / 2 - np.log(np.sqrt(2 * np.pi) * self.sigma)
-
-    def mean(self) -> float:
-        return self.centre
-
-    def var(self) -> float:
-        return self.sigma**2
-
-
-@dataclass(frozen=True)
 class Estimate:
     """A sample-based problem, with the predicted and updated densities that it implies."""
 
@@ -80,12 +63,12 @@ class PowerProblem:
     initial: Initial = Initial()
 
     @property
-    def observed(self) -> _Normal:
-        return self.likelihood if self.in_map else _Normal(self.mean, self.sigma)
+    def observed(self) -> Normal:
+        return self.likelihood if self.in_map else Normal(self.mean, self.sigma)
 
     @property
-    def likelihood(self) -> _Normal:
-        return _Normal(self.mean, self.sigma / np.sqrt(self.repeats))
+    def likelihood(self) -> Normal:
+        return Normal(self.mean, self.sigma / np.sqrt(self.repeats))
 
     def inverse(self, q: Array) -> Array:
         return np.sign(q) * np.abs(q) ** (1 / self.power)
@@ -133,6 +116,20 @@ class PowerProblem:
         """The observed probability of D = [−1, 1]."""
         low, high = special.ndtr((np.array([-1, 1]) - self.mean) / self.observed.sigma)
         return float(high - low)
+
+    @property
+    def verdict(self) -> Verdict:
+        """With exact densities only the bounds of Λ can fail, and E(r) says by how much."""
+        ratio = self.expected_ratio
+        if ratio >= 0.8:
+            finding = f"The densities are exact, and E(r) = {ratio:.2f}."
+            return Verdict.of("sound", finding, "Report the estimate with its interval.")
+        bound = "upper bound of λ, 1" if self.mean >= 0 else "lower bound of λ, −1"
+        return Verdict.of("bound", f"The {bound}, cuts the update off: E(r) = {ratio:.2f}.", "")
+
+    def mapped(self, q: Array) -> Array:
+        """Values of λᵖ as the map in use gives them."""
+        return (q - self.mean) / self.likelihood.sigma if self.in_map else q
 
     def from_samples(self, shares: Array) -> "Estimate":
         """The same problem with π_pred estimated from the initial quantiles at `shares`."""

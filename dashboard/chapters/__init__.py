@@ -10,13 +10,14 @@ from dashboard.chapters import (
     refine,
     repeated,
     surge,
+    update,
 )
 from dashboard.shell.chapter import Chapter, Settings
 from dashboard.shell.controls import Controls
 
 CHAPTERS = {
     module.CHAPTER.name: module.CHAPTER
-    for module in (geometry, densities, repeated, dimension, poisson, surge, refine, data)
+    for module in (update, geometry, densities, repeated, dimension, poisson, surge, refine, data)
 }
 
 

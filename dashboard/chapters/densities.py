@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from core import Verdict
+from core import DensityProblem, Verdict
 from core.examples.power import Estimate, Initial, PowerProblem
 from core.words import rounded
 from dashboard.shell.chapter import Chapter, Question, Settings, Step
-from dashboard.shell.concepts import GUIDE, INITIAL, MAP, MUD, OBSERVED, PREDICTED
+from dashboard.shell.concepts import GUIDE, INITIAL, MAP, MUD, OBSERVED, PREDICTED, TRUTH
 from dashboard.shell.controls import Choice, Controls, Seed, Slider, Switch, linear, logarithmic
 from dashboard.shell.figures import Axis, Drag, Figure, Fills, Lines, Points
 from dashboard.shell.frame import (
@@ -18,6 +18,7 @@ from dashboard.shell.frame import (
     Row,
     Table,
     View,
+    boxes,
     ceiling,
     interval,
     number,
@@ -48,7 +49,9 @@ class Densities(Controls):
     seed = Seed()
 
     def inactive(self) -> set[str]:
-        return set() if self.bias else {"guess"}
+        exact = self.method == "exact"
+        unused = {"guess": not self.bias, "samples": exact, "seed": exact and not self.noisy}
+        return {name for name, is_unused in unused.items() if is_unused}
 
 
 def frame(controls: Densities) -> Frame:
@@ -63,32 +66,36 @@ def frame(controls: Densities) -> Frame:
         controls.data_in == "map",
         Initial(controls.bias, controls.guess),
     )
-    estimate = exact.from_samples(sampling.random(controls.samples))
-    estimated = controls.method == "kde"
-    mud = estimate.problem.mud_point[0] if estimated else exact.mud_point
+    estimate = (
+        exact.from_samples(sampling.random(controls.samples)) if controls.method == "kde" else None
+    )
+    problem = estimate.problem if estimate else None
+    mud = problem.mud_point[0] if problem else exact.mud_point
 
-    on_parameters, parameter_top = _on_parameters(exact, estimate, estimated)
-    on_data, data_top = _on_data(exact, estimate, estimated)
+    on_parameters, top = _on_parameters(exact, estimate)
+    on_data, data_view = _on_data(exact, estimate, data[:150])
+    steepness, map_view = _steepness(exact)
     curve = on_parameters["updated"]
     marks = {
         "truth": xy(controls.truth, 0),
         "mud": xy(mud, np.interp(mud, curve["x"], curve["y"])),
         "map": xy(exact.map_point, exact.posterior(np.array(exact.map_point))),
-        "samples": xy(estimate.problem.samples[:150, 0], -0.02 * parameter_top),
-        "data": xy(data[:150], -0.02 * data_top),
         "now": xy(controls.repeats, exact.deviations()[0]),
     }
-    if not estimated or estimate.problem.has_interval:
-        marks["interval"] = xy(estimate.problem.interval() if estimated else [exact.interval()], 0)
+    if problem:
+        marks["samples"] = xy(problem.samples[:150, 0], -0.02 * top)
+    if not problem or problem.has_interval:
+        marks["interval"] = xy(problem.interval() if problem else [exact.interval()], 0)
     return Frame(
-        on_parameters | on_data | marks | _widths(replace(exact, mean=signal, repeats=1)),
-        _sentence(exact, estimate if estimated else None),
-        [_table(exact, estimate, controls.truth)],
-        {"Verdict on the kernel estimate": _verdict(estimate.problem.verdict, exact, controls)},
-        {
-            "parameter": View(y=(-0.05 * parameter_top, parameter_top)),
-            "output": View(y=(-0.05 * data_top, data_top)),
-        },
+        on_parameters
+        | on_data
+        | steepness
+        | marks
+        | _widths(replace(exact, mean=signal, repeats=1)),
+        _sentence(exact, estimate),
+        _tables(exact, problem, controls.truth),
+        {"Verdict": _verdict((problem or exact).verdict, exact, controls)},
+        {"parameter": View(y=(-0.05 * top, top)), "output": data_view, "steepness": map_view},
     )
 
 
@@ -111,12 +118,14 @@ def _verdict(verdict: Verdict, exact: PowerProblem, controls: Densities) -> Verd
 
 
 def _on_parameters(
-    exact: PowerProblem, estimate: Estimate, estimated: bool
+    exact: PowerProblem, estimate: Estimate | None
 ) -> tuple[dict[str, Columns], float]:
     grid = exact.grid
     updated, posterior = exact.updated(grid), exact.posterior(grid)
     top = ceiling(max(3, 1.08 * updated.max(), 1.08 * posterior.max()))
-    data = _side_by_side("updated", xy(grid, updated), _within(*estimate.updated, top), estimated)
+    data = {"updated": xy(grid, updated)}
+    if estimate:
+        data = {"updated": _within(*estimate.updated, top), "exact_updated": data["updated"]}
     return data | {
         "initial": xy(grid, np.exp(exact.initial.logpdf(grid))),
         "posterior": xy(grid, posterior),
@@ -125,25 +134,44 @@ def _on_parameters(
 
 
 def _on_data(
-    exact: PowerProblem, estimate: Estimate, estimated: bool
-) -> tuple[dict[str, Columns], float]:
+    exact: PowerProblem, estimate: Estimate | None, readings: np.ndarray
+) -> tuple[dict[str, Columns], View]:
     grid = exact.grid
     q, slope = grid**exact.power, exact.slope(grid)
     top = ceiling(max(2, 1.1 * float(np.exp(exact.likelihood.logpdf(np.array(exact.mean))))))
-    pushed = q, exact.updated(grid) / slope
-    if estimated:
-        pushed = estimate.problem.push_forward(0, bounds=(-1, 1), points=801)
-    predicted = _within(q, exact.predicted(grid), top), _within(*estimate.predicted, top)
-    return _side_by_side("predicted", *predicted, estimated) | {
+    data = {
+        "predicted": _within(q, exact.predicted(grid), top),
         "observed": xy(q, np.exp(exact.observed.logpdf(q))),
         "pushed_posterior": _within(q, exact.posterior(grid) / slope, top),
-        "pushed_updated": xy(*pushed),
-    }, top
+        "pushed_updated": xy(q, exact.updated(grid) / slope),
+    }
+    if estimate:
+        data["exact_predicted"], data["predicted"] = (
+            data["predicted"],
+            _within(*estimate.predicted, top),
+        )
+        data["pushed_updated"] = xy(*estimate.problem.push_forward(0, bounds=(-1, 1), points=801))
+    if not exact.in_map:
+        data["data"] = xy(readings, -0.02 * top)
+        return data, View((-1.04, 1.04), (-0.05 * top, top), "q = Q(λ)")
+    # In the map's own units the observed density stands still, and the predicted one spreads out.
+    unit = exact.likelihood.sigma
+    data = {name: xy(exact.mapped(each["x"]), unit * each["y"]) for name, each in data.items()}
+    return data, View((-6, 6), (-0.025, 0.5), "q, the weighted mean error")
 
 
-def _side_by_side(name: str, exact: Columns, kde: Columns, estimated: bool) -> dict[str, Columns]:
-    """The chosen version is drawn in the concept's style, and the other as a thin line."""
-    return {name: kde, f"exact_{name}": exact} if estimated else {name: exact, f"kde_{name}": kde}
+def _steepness(exact: PowerProblem) -> tuple[dict[str, Columns], View]:
+    """The map, the band of the observed density, and the parameters that the map sends into it."""
+    grid, (low, high) = exact.grid, exact.mean + 2 * exact.observed.sigma * np.array([-1, 1])
+    span = (-25, 25) if exact.in_map else (-1.1, 1.1)
+    data = {
+        "band": boxes(-2, 2, exact.mapped(low), exact.mapped(high)),
+        "within": boxes(*exact.inverse(np.clip([low, high], -1, 1)), *span),
+        "curve": xy(grid, exact.mapped(grid**exact.power)),
+    }
+    if exact.in_map:
+        data["first_curve"] = xy(grid, replace(exact, repeats=1).mapped(grid**exact.power))
+    return data, View(y=span, y_label="weighted mean error" if exact.in_map else "Q(λ)")
 
 
 def _within(x: np.ndarray, y: np.ndarray, top: float) -> Columns:
@@ -160,38 +188,17 @@ def _widths(problem: PowerProblem) -> dict[str, Columns]:
     return {"updated_width": xy(REPEATS, updated), "posterior_width": xy(REPEATS, posterior)}
 
 
-def _table(exact: PowerProblem, estimate: Estimate, truth: float) -> Table:
-    sampled = estimate.problem
-    mud = sampled.mud_point[0]
-    return Table(
-        ("Estimate", "λ", "95% interval", "Error", "E(r)", "Effective samples"),
-        [
-            Row(
-                "MUD, exact",
-                [
-                    exact.mud_point,
-                    interval(exact.interval()),
-                    _gap(exact.mud_point, truth),
-                    f"{exact.expected_ratio:.2f}",
-                    "",
-                ],
-                MUD,
-            ),
-            Row(
-                "MUD, KDE",
-                [
-                    mud,
-                    interval(sampled.interval()[0]),
-                    _gap(mud, truth),
-                    sample_views.ratio(sampled),
-                    number(sampled.effective_samples),
-                ],
-                MUD,
-            ),
-            Row("MAP", [round(exact.map_point, 6), "", _gap(exact.map_point, truth), "", ""], MAP),
-        ],
-        digits=5,
-    )
+def _tables(exact: PowerProblem, sampled: DensityProblem | None, truth: float) -> list[Table]:
+    def row(label: str, point: float, ends: np.ndarray) -> Row:
+        return Row(label, [point, interval(ends), _gap(point, truth)], MUD)
+
+    rows = [row("MUD, exact" if sampled else "MUD", exact.mud_point, exact.interval())]
+    if sampled:
+        rows.append(row("MUD, samples", sampled.mud_point[0], sampled.interval()[0]))
+    rows.append(Row("MAP", [round(exact.map_point, 6), "", _gap(exact.map_point, truth)], MAP))
+    table = Table(("Estimate", "λ", "95% interval", "Error"), rows, digits=5)
+    ratio = Row("Exact E(r)", [f"{exact.expected_ratio:.2f}"])
+    return [table, sample_views.diagnostics(sampled, ratio)] if sampled else [table]
 
 
 def _gap(estimate: float, truth: float) -> str:
@@ -229,7 +236,6 @@ FIGURES = (
             Lines("initial", INITIAL, "initial"),
             Lines("posterior", MAP, "posterior"),
             Lines("exact_updated", GUIDE, "exact", width=1),
-            Lines("kde_updated", GUIDE, "from KDE", width=1, opacity=0.7),
             Lines("updated", MUD, "updated"),
             sample_views.interval_layer("interval"),
             MAP_POINT,
@@ -249,11 +255,24 @@ FIGURES = (
         (
             Lines("observed", OBSERVED, "observed", width=7, opacity=0.45),
             Lines("exact_predicted", GUIDE, "exact", width=1),
-            Lines("kde_predicted", GUIDE, "from KDE", width=1, opacity=0.7),
             Lines("predicted", PREDICTED, "predicted"),
             Lines("pushed_posterior", MAP, "Q of posterior"),
             Lines("pushed_updated", MUD, "Q of updated", width=1.8),
             Points("data", OBSERVED, "data", size=6, opacity=0.7, dots=True),
+        ),
+    ),
+    Figure(
+        "steepness",
+        "The map Q",
+        "The map against λ, with the band of the observed density and the parameters that the map "
+        "sends into that band.",
+        Axis("λ", (-1.04, 1.04)),
+        Axis("Q(λ)"),
+        (
+            Fills("band", OBSERVED, "observed ±2σ", opacity=0.25),
+            Fills("within", MUD, "λ that land in it", opacity=0.25),
+            Lines("first_curve", GUIDE, "N = 1", width=1.2, opacity=0.7),
+            Lines("curve", TRUTH, "the map"),
         ),
     ),
     Figure(
@@ -276,21 +295,27 @@ TOUR = (
         "Two answers to one datum",
         "We observe $\\lambda^5 = 0.25$ with noise 0.1. The two densities look alike but are not: "
         "the posterior peaks at 0.758, and the updated density at 0.775.",
-        figure="parameter",
+        formula=r"\mud{\pi_\text{update}}"
+        r" = \init{\pi_\text{init}}\, \obs{\pi_\text{obs}} / \pred{\pi_\text{pred}},"
+        r" \quad \map{\pi_\text{post}} \propto \init{\pi_\text{init}}\, \obs{\pi_\text{obs}}",
+        figures=("parameter",),
         controls=("truth", "sigma", "power"),
     ),
     Step(
         "Only one of them reproduces the data",
         "Push both through $Q$. The updated density lands exactly on the observed one: that is "
         "what it is built for. The posterior does not, and spikes at 0.",
-        figure="output",
+        formula=r"\mud{\lambda \sim \pi_\text{update}} \;\Rightarrow\;"
+        r"Q(\lambda) \sim \obs{\pi_\text{obs}}",
+        figures=("parameter", "output"),
         controls=("truth", "sigma", "power"),
     ),
     Step(
         "The update stops narrowing",
         "It is as wide as before, while the posterior has shrunk to a spike. More data only say "
         "where the observed density is; they do not make it narrower.",
-        figure="parameter",
+        formula=r"\obs{\pi_\text{obs}} = \mathcal{N}(\bar d, \sigma^2) \text{ for any } N",
+        figures=("parameter", "output"),
         controls=("repeats",),
         settings={"repeats": 100},
         question=Question(
@@ -300,9 +325,12 @@ TOUR = (
     ),
     Step(
         "Put the data into the map",
-        "The weighted mean error map grows steeper with $\\sqrt N$. Now the update narrows just "
-        "as the posterior does, and MUD closes in on the truth.",
-        figure="width",
+        "The observed band stays as it is, while the weighted mean error map grows steeper with "
+        "$\\sqrt N$. So ever fewer $\\lambda$ land in the band, and the update narrows just as the "
+        "posterior does. Play N.",
+        formula=r"Q_\text{WME} = \sqrt{N}\,(\lambda^p - \obs{\bar d}) / \sigma,"
+        r" \quad \obs{\pi_\text{obs}} = \mathcal{N}(0, 1)",
+        figures=("steepness", "width"),
         controls=("repeats", "data_in"),
         settings={"repeats": 100, "data_in": "map"},
     ),
@@ -310,15 +338,19 @@ TOUR = (
         "A biased start moves only MAP",
         "Here $Q$ is one to one, so the initial density cancels out of the update. MUD stays at "
         "0.775, while the posterior's peak is dragged all the way to the wrong guess.",
-        figure="parameter",
+        formula=r"\mud{\pi_\text{update}(\lambda)}"
+        r" = Q'(\lambda)\; \obs{\pi_\text{obs}(Q(\lambda))}",
+        figures=("parameter",),
         controls=("bias", "guess"),
         settings={"bias": 4.0},
     ),
     Step(
         "In practice the prediction is estimated",
         "A kernel estimate smears the spike at 0 over the region of the data. It divides by too "
-        "much there, so $\\mathbb E(r)$ falls short of 1 although predictability holds.",
-        figure="output",
+        "much there, so $\\mathbb{E}(r)$ falls short of 1 although predictability holds.",
+        formula=r"\mathbb{E}(r)"
+        r" = \tfrac{1}{n} \textstyle\sum_k \obs{\pi_\text{obs}(q_k)} / \pred{\pi_\text{pred}(q_k)}",
+        figures=("output", "readouts"),
         controls=("method", "samples"),
         settings={"method": "kde"},
     ),
@@ -344,7 +376,7 @@ CHAPTER = Chapter(
     frame=frame,
     figures=FIGURES,
     cover="output",
-    layouts={"main": ("parameter*3 output*3 width*2 / 2", "readouts*8")},
+    layouts={"main": ("parameter*3 output*3 / 1.3", "steepness*2 width*2 readouts*2 / 1.15")},
     presets={"Figure 1": {}}
     | {f"Figure 2, N = {count}": {"repeats": count, "noisy": True} for count in (5, 10, 20)}
     | {"WME map": {"repeats": 20, "noisy": True, "data_in": "map"}},

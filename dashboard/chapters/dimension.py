@@ -166,9 +166,9 @@ FIGURES = (
     _error_figure("rank", "Adding rank, strongest first", "rank of A"),
     Figure(
         "components",
-        "The marked problem, component by component",
+        "The marked problem, parameter by parameter",
         "Each component of the three estimates beside the truth, sorted by the true value.",
-        Axis("component, in order of its true value", whole=True),
+        Axis("parameter, in order of its true value", whole=True),
         Axis("λ"),
         (
             Lines("truth", TRUTH, "truth λ†", width=1.6),
@@ -184,30 +184,38 @@ TOUR = (
         "Every output removes one unknown",
         "With 100 parameters, each new row of $A$ informs one more direction. The error of MUD "
         "falls with it, and vanishes at the hundredth. With a small α, MAP never gets there.",
-        figure="outputs",
+        formula=r"\obs{y} = A\lambda^\dagger, \quad \text{error} = \|\lambda"
+        r" - \lambda^\dagger\| / \|\lambda^\dagger\|",
+        figures=("outputs",),
         controls=("marker", "alpha"),
     ),
     Step(
         "MAP needs tuning; MUD is its limit",
         "With so weak a belief, MAP lies on MUD almost to the end. MUD is what MAP becomes as "
         "α grows, so it has no α to choose.",
-        figure="outputs",
+        formula=r"\map{\lambda^\text{MAP}} = \init{\Sigma} A^\top (\pred{A \Sigma A^\top}"
+        r" + I/\alpha)^{-1} \obs{y} \;\to\; \mud{\lambda^\text{MUD}}",
+        figures=("outputs",),
         controls=("alpha",),
         settings={"alpha": 100.0},
     ),
     Step(
         "A round belief gives least squares",
         "With the identity as its covariance, the belief prefers no direction. MUD and least "
-        "squares then agree in every component.",
-        figure="components",
+        "squares then agree in every parameter.",
+        formula=r"\init{\Sigma} = I \;\Rightarrow\; \mud{\lambda^\text{MUD}}"
+        r" = \lsq{\lambda^\text{LS}} = A^{+} \obs{y}",
+        figures=("components",),
         controls=("knowledge", "marker"),
         settings={"knowledge": 0.0},
     ),
     Step(
         "A good shape is worth many outputs",
-        "Knowing only which components are large, not even their signs, cuts the error by a "
+        "Knowing only which parameters are large, not even their signs, cuts the error by a "
         "third or more. Slide left: a misleading shape does worse than none.",
-        figure="outputs",
+        formula=r"\mud{\lambda^\text{MUD}}"
+        r" = \init{\Sigma} A^\top (\pred{A \Sigma A^\top})^{+}\, \obs{y}",
+        figures=("outputs",),
         controls=("knowledge",),
         settings={"knowledge": 1.0},
     ),
@@ -215,7 +223,8 @@ TOUR = (
         "Fitting exactly has a price",
         "Near full rank, $A$ has weak directions that magnify the noise. MUD and least squares fit "
         "that noise exactly, and their error turns upward. Here MAP, with a fair α, wins.",
-        figure="rank",
+        formula=r"\obs{y} = A\lambda^\dagger + \text{noise}",
+        figures=("rank", "readouts"),
         controls=("noise", "alpha"),
         settings={"noise": 2.0, "alpha": 0.25, "family": "rank", "marker": 100},
         question=Question(

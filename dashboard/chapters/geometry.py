@@ -13,8 +13,11 @@ from dashboard.shell.frame import Frame, Row, Table, at, number, xy
 from dashboard.views import linear as views
 from dashboard.views.advice import advised
 
-CENTRE = np.array([0.4, 0.4])
+CENTRE = np.array([0.48, 0.36])
+# The small figures show whole bowls, so they never zoom in as far as the large one.
+LEAST_TERM_VIEW = 1.2
 RADII = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4.5, 7])
+FLOOR = np.array([0.15])
 ALPHAS = np.geomspace(1e-6, 1e6, 49)
 TERMS = ("mismatch", "regulariser", "modified_regulariser", "T", "J")
 
@@ -41,7 +44,7 @@ class Geometry(Controls):
         label="Add a second measurement",
         doc="At right angles to the first, and free of noise.",
     )
-    view = Slider(1.2, linear(0.4, 6, 0.1), label="Half-width of the view")
+    view = Slider(0.4, linear(0.4, 6, 0.1), label="Half-width of the view")
 
 
 def frame(controls: Geometry) -> Frame:
@@ -55,30 +58,34 @@ def frame(controls: Geometry) -> Frame:
         variance=controls.variance,
         second=controls.second,
     )
-    reach = 1.5 * controls.view
+    wide = max(controls.view, LEAST_TERM_VIEW)
+    reach = 1.5 * wide
     data = {term: views.contours(getattr(problem, term), RADII, CENTRE, reach) for term in TERMS}
     lines = plane.solution_lines(problem, reach + 1)
     data |= {
         "solution": xy(lines[..., 0], lines[..., 1]),
         "path": at(problem.map_path(ALPHAS)),
-        "initial_ellipse": views.ellipse(problem.initial_mean, problem.alpha * problem.initial_cov),
-        "posterior_ellipse": views.ellipse(problem.map_point, problem.posterior_cov),
-        "updated_ellipse": views.ellipse(problem.mud_point, problem.updated_cov),
-        "truth": at(plane.TRUTH),
-        "mean": at(problem.initial_mean),
-        "least_squares": at(problem.least_squares_point),
-        "map": at(problem.map_point),
-        "mud": at(problem.mud_point),
+        "T_floor": views.contours(problem.T, FLOOR, CENTRE, reach),
+        "J_floor": views.contours(problem.J, FLOOR, CENTRE, reach),
     }
+    data |= views.labelled(
+        {
+            "truth": plane.TRUTH,
+            "mean": problem.initial_mean,
+            "least_squares": problem.least_squares_point,
+            "map": problem.map_point,
+            "mud": problem.mud_point,
+        }
+    )
     if controls.second:
-        data["vanished"] = at(CENTRE + np.array([0, 0.8 * controls.view]), text=["R = 0"])
-    view = views.square_view(CENTRE, controls.view)
+        data["vanished"] = at(CENTRE + np.array([0, 0.8 * wide]), text=["R = 0"])
+    axes = {figure.name: views.square_view(CENTRE, wide) for figure in FIGURES}
     return Frame(
         data,
         _sentence(problem, controls.view),
         [_estimates(problem)],
         {"Verdict": _verdict(problem, controls)},
-        {figure.name: view for figure in FIGURES},
+        axes | {"overview": views.square_view(CENTRE, controls.view)},
     )
 
 
@@ -91,15 +98,16 @@ def _verdict(problem: LinearProblem, controls: Geometry) -> Verdict:
 
 
 def _estimates(problem: LinearProblem) -> Table:
-    def row(label: str, point: np.ndarray, concept: Concept, bars: str = "") -> Row:
+    def row(label: str, point: np.ndarray, concept: Concept) -> Row:
         error = np.linalg.norm(point - plane.TRUTH)
         residual = np.linalg.norm(problem.predict(point) - problem.y)
-        return Row(label, [point.round(12), bars, error.round(12), residual.round(12)], concept)
+        return Row(label, [point.round(12), error.round(12), residual.round(12)], concept)
 
     return Table(
-        ("Estimate", "λ", "Error bar, 1σ", "Error", "Residual"),
+        ("Estimate", "λ", "Error", "Misfit"),
         [
-            row("MUD", problem.mud_point, MUD, "± " + number(problem.updated_std, 2)),
+            row("MUD", problem.mud_point, MUD),
+            Row("its deviation", ["± " + number(problem.updated_std, 2), "", ""]),
             row("MAP", problem.map_point, MAP),
             row("Least squares", problem.least_squares_point, LEAST_SQUARES),
         ],
@@ -142,29 +150,21 @@ def _term(name: str, title: str, says: str, data: str, concept: Concept, *more: 
 FIGURES = (
     Figure(
         "overview",
-        "T and J together",
-        "The parameter plane with contours of T and J. MUD and least squares lie on the solution "
-        "contour; MAP lies on the path from the initial mean to MUD.",
+        "Three answers to one measurement",
+        "The parameter plane. MUD and least squares lie on the line of exact fits; MAP lies short "
+        "of it, on the path from the initial mean to MUD.",
         ACROSS,
         UP,
         (
-            Fills("updated_ellipse", MUD, opacity=0.07),
-            Lines("T", MAP, width=0.8, opacity=0.35, value="T"),
-            Lines("J", MUD, width=0.8, opacity=0.35, value="J"),
-            Lines("initial_ellipse", INITIAL, "initial", width=1.6),
-            Lines("posterior_ellipse", MAP, "T, posterior", width=1.8),
-            Lines("updated_ellipse", MUD, "J, updated", width=1.8),
-            Lines("solution", OBSERVED, "Q(λ) = y"),
+            Fills("T_floor", MAP, "floor of T", opacity=0.1),
+            Fills("J_floor", MUD, "floor of J", opacity=0.1),
+            Lines("solution", OBSERVED, "fits the data"),
             Lines("path", MAP, "MAP over α", width=4, opacity=0.45, solid=True),
-            views.MEAN_POINT,
-            views.LEAST_SQUARES_POINT,
-            views.MAP_POINT,
-            views.MUD_POINT,
-            views.TRUTH_POINT,
+            *views.named_points("mean", "least_squares", "map", "mud", "truth"),
         ),
         aspect=1,
         gesture=Drag("mean_1", "mean_2"),
-        hint="bold ellipses are 1σ · drag λ₀",
+        hint="drag λ₀",
     ),
     # In pairs, so that on a phone the terms of T and of J each form a column.
     _term(
@@ -187,7 +187,7 @@ FIGURES = (
         "Contours of the regulariser: ellipses around the initial mean.",
         "regulariser",
         INITIAL,
-        views.MEAN_POINT,
+        *views.named_points("mean"),
     ),
     _term(
         "modified",
@@ -197,12 +197,15 @@ FIGURES = (
         "modified_regulariser",
         INITIAL,
         Lines("solution", OBSERVED, width=1.2),
-        views.MEAN_POINT,
-        views.MUD_POINT,
+        *views.named_points("mean", "mud"),
         Labels("vanished", GUIDE),
     ),
-    _term("T", "= T, least at MAP", "Contours of T around MAP.", "T", MAP, views.MAP_POINT),
-    _term("J", "= J, least at MUD", "Contours of J around MUD.", "J", MUD, views.MUD_POINT),
+    _term(
+        "T", "= T, least at MAP", "Contours of T around MAP.", "T", MAP, *views.named_points("map")
+    ),
+    _term(
+        "J", "= J, least at MUD", "Contours of J around MUD.", "J", MUD, *views.named_points("mud")
+    ),
 )
 
 FIGURE_5 = {"correlation": -(0.5**0.5), "variance": 0.5}
@@ -211,29 +214,35 @@ TOUR = (
     Step(
         "One measurement, two unknowns",
         "The data say $\\lambda_1 + \\lambda_2 = 1$, and every point of the green line agrees. "
-        "Least squares takes the one nearest the origin. MUD is on the line too, but MAP is not.",
-        figure="overview",
+        "Least squares takes the one nearest to zero. MUD is on the line too, but MAP is not.",
+        formula=r"A\lambda = \lambda_1 + \lambda_2 = \obs{y}",
+        figures=("overview",),
         controls=("alpha", "y", "direction"),
     ),
     Step(
         "Bayes pulls in every direction",
-        "The regulariser is a bowl around $\\lambda_0$. Every step away costs something, even a "
-        "step towards the data, so MAP stops 80% of the way there.",
-        figure="regulariser",
+        "The belief's term, the regulariser, is a bowl around $\\lambda_0$. Every step away costs "
+        "something, even one towards the data, so MAP stops 80% of the way there.",
+        formula=r"\map{T} = \obs{\|A\lambda - y\|^2_{\Sigma_\text{obs}^{-1}}} + \init{\|\lambda"
+        r" - \lambda_0\|^2_{(\alpha\Sigma_\text{init})^{-1}}}",
+        figures=("regulariser", "overview"),
         controls=("sd_1", "sd_2", "correlation"),
     ),
     Step(
         "MUD leaves one direction free",
         "Subtracting the predicted term opens the bowl into a valley. Along its floor $\\lambda$ "
-        "moves from $\\lambda_0$ to the green contour at no cost, and that is where MUD goes.",
-        figure="modified",
+        "moves from $\\lambda_0$ to the green line at no cost, and that is where MUD goes.",
+        formula=r"\mud{J} = \map{T} - \pred{\|A\lambda"
+        r" - A\lambda_0\|^2_{\Sigma_\text{pred}^{-1}}}",
+        figures=("modified",),
         controls=("sd_1", "sd_2", "correlation"),
     ),
     Step(
         "MAP slides, MUD stays",
         "MAP has fallen back almost to $\\lambda_0$, and MUD has not moved. But so narrow a belief "
         "no longer predicts the data, and the verdict says so. Play $\\alpha$ to watch.",
-        figure="overview",
+        formula=r"\pred{\Sigma_\text{pred}} = A\, \init{\alpha\Sigma_\text{init}}\, A^\top",
+        figures=("overview", "readouts"),
         controls=("alpha",),
         settings={"alpha": 0.01},
         question=Question(
@@ -245,7 +254,10 @@ TOUR = (
         "The shape of the belief matters",
         "MUD ignores the size of the covariance, not its shape. With this correlation it lands "
         "exactly on the truth, while MAP gets halfway and least squares misses.",
-        figure="overview",
+        formula=r"\mud{\lambda^\text{MUD}} = \lambda_0"
+        r" + \init{\alpha\Sigma_\text{init}} A^\top \pred{\Sigma_\text{pred}^{-1}} (\obs{y}"
+        r" - A\lambda_0)",
+        figures=("overview",),
         controls=("correlation", "sd_2", "alpha"),
         settings=FIGURE_5,
     ),
@@ -253,7 +265,9 @@ TOUR = (
         "Enough data, and the belief is gone",
         "A second measurement informs the other direction. Nothing is left to regularise: $R = 0$, "
         "and MUD is least squares. MAP is still held back.",
-        figure="overview",
+        formula=r"R = \init{(\alpha\Sigma_\text{init})^{-1}}"
+        r" - \pred{A^\top \Sigma_\text{pred}^{-1} A}",
+        figures=("overview", "modified"),
         controls=("second", "alpha"),
         settings={"second": True},
     ),

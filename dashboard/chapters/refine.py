@@ -20,7 +20,7 @@ ACROSS, UP = (padded(*ends) for ends in valley.BOUNDS)
 class Refine(Controls):
     round = Slider(4, range(1, MOST_ROUNDS + 1), label="Round", play="Play the rounds")
     runs = Slider(60, logarithmic(20, MOST_RUNS), label="Runs per round")
-    sigma = Slider(0.004, logarithmic(0.0005, 0.05), label="Noise σ")
+    sigma = Slider(0.008, logarithmic(0.0005, 0.05), label="Noise σ")
     zoom = Switch(default=False, label="Zoom in on the valley")
     seed = Seed()
 
@@ -98,7 +98,7 @@ def _verdict(verdict: Verdict, controls: Refine) -> Verdict:
 
 
 def _plane(name: str, title: str, says: str, *layers: Layer) -> Figure:
-    fitting = Fills("valley", OBSERVED, "fits the data", opacity=0.35)
+    fitting = Fills("valley", OBSERVED, "fits", opacity=0.35)
     outline = Lines("valley", OBSERVED, width=1.2)
     return Figure(
         name,
@@ -118,7 +118,7 @@ FIGURES = (
         "The parameter plane, with the thin valley that fits the data, the runs of earlier rounds, "
         "and those of this round closing in on the valley.",
         Points("earlier", INITIAL, "earlier", size=4, opacity=0.5, dots=True),
-        Points("latest", MUD, "this round", size=5, opacity=0.75, dots=True),
+        Points("latest", MUD, "latest", size=5, opacity=0.75, dots=True),
         MUD_POINT,
     ),
     _plane(
@@ -164,7 +164,8 @@ TOUR = (
         "No run fits",
         "A tank fills, and we see only the start. That fixes the product of the two parameters, "
         "so those that fit lie in a thin green valley. Of 60 runs, one takes all the weight.",
-        figure="rounds",
+        formula=r"y = \lambda_1 (1 - e^{-\lambda_2 t}) \approx \lambda_1 \lambda_2 t",
+        figures=("rounds",),
         controls=("sigma", "runs"),
         settings={"round": 1},
     ),
@@ -172,15 +173,17 @@ TOUR = (
         "Let the best runs place the next",
         "Even runs that miss show which way is down. A plane through the best of them says where "
         "the data are, and each round is drawn there. Play the rounds to watch them close in.",
-        figure="rounds",
+        formula=r"\lambda_k \sim q_t",
+        figures=("rounds",),
         controls=("round",),
         settings={"round": 3},
     ),
     Step(
         "The same cost, many times the samples",
-        "In rounds, most later runs count. At once, only a handful of the 480 do, and a larger "
-        "ensemble gains only in proportion.",
-        figure="effective",
+        "In rounds, a good share of the later runs count. At once, only a handful of the 480 do, "
+        "and a larger ensemble gains only in proportion.",
+        formula=r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+        figures=("rounds", "effective"),
         controls=("round", "runs"),
         settings={"round": 8},
         question=Question(
@@ -193,7 +196,9 @@ TOUR = (
         "Crowding does not narrow it",
         "Each run is weighed by how rare it would have been under the initial density. So further "
         "rounds only steady the interval. Its width is set by the noise.",
-        figure="intervals",
+        formula=r"w_k"
+        r" = \init{\pi_\text{init}(\lambda_k)} \,/\, \textstyle\sum n_t\, q_t(\lambda_k)",
+        figures=("intervals",),
         controls=("round", "sigma"),
         settings={"round": 8, "zoom": True},
     ),
@@ -201,9 +206,10 @@ TOUR = (
         "Sharper data cost little more",
         "With an eighth of the noise, the valley has a sixty-fourth of the area. The one ensemble "
         "misses it altogether, and the rounds need only a step or two more.",
-        figure="effective",
+        formula=r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+        figures=("ensemble", "effective"),
         controls=("sigma", "round"),
-        settings={"round": 8, "sigma": 0.0005},
+        settings={"round": 8, "sigma": 0.001},
     ),
 )
 
@@ -217,7 +223,7 @@ CHAPTER = Chapter(
     "result is the same updated density.",
     formulas=(
         r"y(t) = \lambda_1 (1 - e^{-\lambda_2 t})",
-        r"w_k = \init{\pi_\text{init}(\lambda_k)} \,/\, \textstyle\sum_t n_t\, q_t(\lambda_k)",
+        r"w_k = \init{\pi_\text{init}(\lambda_k)} \,/\, \textstyle\sum n_t\, q_t(\lambda_k)",
         r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
     ),
     controls=Refine,
@@ -227,7 +233,7 @@ CHAPTER = Chapter(
     layouts={"main": ("rounds ensemble readouts / 1.45", "effective intervals readouts")},
     presets={
         "Sharp data": {},
-        "Sharper still": {"sigma": 0.0005, "round": 8},
+        "Sharper still": {"sigma": 0.001, "round": 8},
         "Vague data": {"sigma": 0.03},
     },
     tour=TOUR,

@@ -199,14 +199,16 @@ TOUR = (
         "Five devices see five directions",
         "Each dot is the variance left along one direction of a 20-dimensional space. Five have "
         "fallen off a cliff, one for each device. The other fifteen are still at 1.",
-        figure="spectrum",
+        formula=r"Q_\text{WME} = A\lambda + b, \quad A = \sqrt{N} M / \sigma",
+        figures=("spectrum",),
         controls=("devices", "parameters"),
     ),
     Step(
         "Repeating sharpens, but sees nothing new",
         "The five informed variances fell another hundredfold. The other fifteen did not move. "
         "Only a new kind of measurement would reach them.",
-        figure="spectrum",
+        formula=r"\mud{\text{informed variance}} \propto \sigma^2 / N",
+        figures=("spectrum", "decay"),
         controls=("repeats",),
         settings={"repeats": 1_000_000},
         question=Question(
@@ -219,7 +221,8 @@ TOUR = (
         "There is a least N",
         "With very noisy devices, one reading is vaguer than the belief it should update, and "
         "predictability fails. Past the dotted line it holds.",
-        figure="decay",
+        formula=r"\pred{\Sigma_\text{pred}} = A\, \init{\alpha\Sigma_\text{init}} A^\top \ge I",
+        figures=("decay", "readouts"),
         controls=("repeats", "sigma"),
         settings={"sigma": 20.0, "repeats": 1},
     ),
@@ -227,7 +230,10 @@ TOUR = (
         "The ellipse collapses one way",
         "Each dot is MUD from a fresh experiment. They scatter only across the ellipse, never "
         "along it. Play N: the ellipse becomes a line through the truth, and the dots one point.",
-        figure="plane",
+        formula=r"\mud{\Sigma_\text{update}^{-1}} = \obs{A^\top\! A}"
+        r" + \init{(\alpha\Sigma_\text{init})^{-1}}"
+        r" - \pred{A^\top \Sigma_\text{pred}^{-1} A}",
+        figures=("plane",),
         controls=("repeats", "sigma"),
         settings={"sigma": 1.0, "repeats": 4},
     ),
@@ -235,7 +241,9 @@ TOUR = (
         "Bayes keeps a little of the belief",
         "With weak data the posterior is narrower than the update, because it counts the belief "
         "as evidence even in informed directions. As N grows the two agree.",
-        figure="spectrum",
+        formula=r"\map{\Sigma_\text{post}^{-1}} = \obs{A^\top\! A}"
+        r" + \init{(\alpha\Sigma_\text{init})^{-1}}",
+        figures=("spectrum",),
         controls=("repeats", "alpha", "spread"),
         settings={"sigma": 10.0, "repeats": 20},
     ),

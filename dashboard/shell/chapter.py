@@ -21,12 +21,17 @@ class Question:
 
 @dataclass(frozen=True)
 class Step:
-    """A stop on the tour. `settings` are changes from the chapter's defaults."""
+    """A stop on the tour. `settings` are changes from the chapter's defaults.
+
+    It shows its `formula`, in TeX, and one or two `figures`. If its words need the tables or the
+    verdict even on a phone, "readouts" counts among those.
+    """
 
     title: str
     text: str
     _: KW_ONLY
-    figure: str
+    formula: str
+    figures: Sequence[str]
     controls: Sequence[str]
     settings: Settings = field(default_factory=dict)
     question: Question | None = None

@@ -43,10 +43,11 @@ class Slider(_Control, param.Number):
     """A number. The thumb moves between `stops`; any value within them may be typed or linked.
 
     An int default makes it a slider of whole numbers, and `strict` allows the stops alone.
-    Every slider can be played; `play` words that button, where playing is the point.
+    Every slider can be played; `play` words that button, where playing is the point. `plus`
+    words a button that moves it up by one stop.
     """
 
-    __slots__ = ("play", "stops", "strict")
+    __slots__ = ("play", "plus", "stops", "strict")
     widget = "slider"
 
     def __init__(
@@ -56,11 +57,12 @@ class Slider(_Control, param.Number):
         *,
         strict: bool = False,
         play: str = "",
+        plus: str = "",
         **options: Any,
     ) -> None:
         kind = type(default)
         self.stops = sorted({default, *(kind(stop) for stop in stops if kind(stop) == stop)})
-        self.strict, self.play = strict, play
+        self.strict, self.play, self.plus = strict, play, plus
         super().__init__(default=default, bounds=(self.stops[0], self.stops[-1]), **options)
 
     def parse(self, text: str) -> float:

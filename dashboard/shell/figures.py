@@ -21,7 +21,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Layer:
-    """Draws `frame.data[data]` in a concept's style. A `label` puts it in the legend.
+    """Draws `frame.data[data]` in a concept's style. Its `label` is in the legend if `keyed`.
 
     `value` names what the data's optional `value` column holds, for hovering.
     """
@@ -33,6 +33,7 @@ class Layer:
     _: KW_ONLY
     opacity: float = 1.0
     value: str = ""
+    keyed: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +65,13 @@ class Points(Layer):
 
 @dataclass(frozen=True, kw_only=True)
 class Labels(Layer):
-    """`text` at each `x` and `y`."""
+    """`text` at each `x` and `y`, moved right and up by an `offset` in pixels."""
 
     kind = "labels"
     align: str = "center"
     baseline: str = "middle"
+    offset: tuple[int, int] = (0, 0)
+    bold: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,9 +110,20 @@ class Place:
     control: str
 
 
+@dataclass(frozen=True)
+class Pointing:
+    """Pointing at one of a layer's points sets this slider to its number, from 1."""
+
+    data: str
+    control: str
+
+
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`aspect` fixes width / height of the plotting area; a parameter plane has 1."""
+    """`aspect` fixes width / height of the plotting area; a parameter plane has 1.
+
+    A `wide` figure, such as a long record, shares a screen by lying above or below another.
+    """
 
     name: str
     title: str
@@ -120,10 +134,12 @@ class Figure:
     _: KW_ONLY
     aspect: float | None = None
     gesture: Drag | Window | Place | None = None
+    pointing: Pointing | None = None
+    wide: bool = False
     hint: str = ""
     legend: bool = True
 
     @property
     def key(self) -> list[Layer]:
         """The layers that the legend lists."""
-        return [each for each in self.layers if self.legend and each.label and each.kind != "image"]
+        return [each for each in self.layers if self.legend and each.label and each.keyed]

@@ -10,6 +10,8 @@ import jinja2
 from markupsafe import Markup, escape
 
 from core.assets import ASSETS
+from dashboard.shell import glossary
+from dashboard.shell.chapter import Chapter
 from dashboard.shell.concepts import PALETTE
 from dashboard.shell.frame import number
 
@@ -17,9 +19,33 @@ WEB = Path(__file__).parents[1] / "web"
 _STYLE = ASSETS / "style"
 
 
-def _prose(text: str) -> Markup:
-    """Our own words, with $TeX$ marked for typesetting. Never used on a user's text."""
-    return Markup(re.sub(r"\$(.+?)\$", r'<span class="tex">\1</span>', str(escape(text))))
+def _prose(text: str, chapter: str = "") -> Markup:
+    """Our own words, with $TeX$ marked for typesetting, and each term where it first stands."""
+    seen: set[int] = set()
+
+    def mark(match: re.Match[str]) -> str:
+        if (index := (match.lastindex or 1) - 1) in seen:
+            return match[0]
+        seen.add(index)
+        return f'<span class="{glossary.TERMS[index].key}" tabindex="0">{match[0]}</span>'
+
+    parts = [
+        f'<span class="tex">{escape(glossary.marked(part, chapter))}</span>'
+        if index % 2
+        else glossary.WORDS.sub(mark, str(escape(part)))
+        for index, part in enumerate(text.split("$"))
+    ]
+    return Markup("".join(parts))
+
+
+def _new_symbols(chapter: Chapter) -> list[list[glossary.Symbol]]:
+    """For each step, the symbols that no earlier step of the tour has used."""
+    known, found = set[glossary.Symbol](), []
+    for step in chapter.tour:
+        used = glossary.used(" ".join([step.formula, *step.text.split("$")[1::2]]), chapter.name)
+        found.append([each for each in used if each not in known])
+        known.update(used)
+    return found
 
 
 templates = jinja2.Environment(
@@ -30,7 +56,8 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-templates.filters |= {"prose": _prose, "number": number}
+templates.filters |= {"prose": _prose, "tex": glossary.marked, "number": number}
+templates.globals |= {"glossary": glossary, "new_symbols": _new_symbols}
 
 
 def render(template: str, **context: Any) -> str:
@@ -52,7 +79,17 @@ def stylesheet() -> str:
     light = "".join(f"--{each.name}:{each.light};" for each in PALETTE)
     dark = "".join(f"--{each.name}:{each.dark};" for each in PALETTE)
     classes = "".join(f".explorer .{each.name}{{color:var(--{each.name})}}" for each in PALETTE)
-    sheets = ("page", "controls", "figures", "opening", "presenting", "narrow")
+    sheets = (
+        "page",
+        "controls",
+        "figures",
+        "opening",
+        "glossary",
+        "stage",
+        "presenting",
+        "narrow",
+        "print",
+    )
     return f".explorer{{{light}}}.explorer[data-theme=dark]{{{dark}}}{classes}\n" + "".join(
         (_STYLE / f"{name}.css").read_text(encoding="utf-8") for name in sheets
     )

@@ -24,6 +24,7 @@ def page(chapter: Chapter) -> dict[str, Any]:
             figure.name: {
                 "document": plotting.document(figure),
                 "aspect": figure.aspect,
+                "pointing": figure.pointing and vars(figure.pointing),
                 "gesture": figure.gesture and {"kind": figure.gesture.kind, **vars(figure.gesture)},
             }
             for figure in chapter.figures
@@ -37,7 +38,7 @@ def page(chapter: Chapter) -> dict[str, Any]:
 def _step(step: Step) -> dict[str, Any]:
     question = step.question and step.question.settings
     return {
-        "figure": step.figure,
+        "figures": step.figures,
         "controls": step.controls,
         "settings": step.settings,
         "question": question,

@@ -64,6 +64,7 @@ def _element(figure: Figure, layer: Layer) -> Any:
             element = hv.Labels(one | {"text": ["", "", ""]}, vdims="text")
             style = {"text_color": colour, "text_font": {"value": _SANS}, "text_font_size": "12px"}
             style |= {"text_align": layer.align, "text_baseline": layer.baseline}
+            style |= {"text_font_size": "14px", "text_font_style": "bold"} if layer.bold else {}
         case Image():
             element = hv.Image(np.eye(2))
             style = {"cmap": list(interp_palette(layer.colours, 64)), "clim": layer.span}
@@ -82,6 +83,8 @@ def _wire(figure: Figure, layer: Layer, plot: Any, _element: Any) -> None:
     renderer.update(name=layer.data, selection_glyph=None, nonselection_glyph=None)
     renderer.update(muted_glyph=None, hover_glyph=None)
     renderer.tags = [layer.kind, getattr(layer, "size", 0)]
+    if isinstance(layer, Labels):
+        renderer.glyph.update(x_offset=layer.offset[0], y_offset=-layer.offset[1])
     if isinstance(layer, Lines) and not layer.solid:
         renderer.glyph.line_dash = {"value": list(layer.concept.dash)}
     if layer.kind in ("lines", "points", "image") and (layer.label or layer.value):

@@ -1,13 +1,16 @@
 """Layers and data shared by the chapters that draw linear problems."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core import LinearProblem
 from core.linear.quadratic import Quadratic, ellipse_outline
 from dashboard.shell.concepts import INITIAL, LEAST_SQUARES, MAP, MUD, TRUTH
-from dashboard.shell.figures import Lines, Points
-from dashboard.shell.frame import Columns, View, xy
+from dashboard.shell.figures import Labels, Layer, Lines, Points
+from dashboard.shell.frame import Columns, View, at, xy
 
 # Drawn in this order, each marker leaves part of those beneath it in view.
 MEAN_POINT = Points("mean", INITIAL, "λ₀", size=13)
@@ -22,6 +25,31 @@ SPECTRA = (
     Lines("spectrum", MUD),
     Points("spectrum", MUD, "updated", size=8),
 )
+
+
+# Each name stands on its own side, so that names stay apart when the points meet.
+_NAMED = {
+    "mean": (MEAN_POINT, "right", (-10, -6)),
+    "least_squares": (LEAST_SQUARES_POINT, "center", (24, 19)),
+    "map": (MAP_POINT, "right", (-3, -19)),
+    "mud": (MUD_POINT, "left", (11, 6)),
+    "truth": (TRUTH_POINT, "center", (-20, -17)),
+}
+
+
+def named_points(*names: str) -> list[Layer]:
+    """Markers with their names beside them, in place of a legend. `labelled` gives their data."""
+    layers: list[Layer] = []
+    for name in names:
+        marker, align, offset = _NAMED[name]
+        label = Labels(f"{name}_name", marker.concept, align=align, offset=offset, bold=True)
+        layers += [replace(marker, keyed=False), label]
+    return layers
+
+
+def labelled(points: Mapping[str, np.ndarray]) -> dict[str, Columns]:
+    names = {f"{name}_name": at(p, text=[_NAMED[name][0].label]) for name, p in points.items()}
+    return {name: at(point) for name, point in points.items()} | names
 
 
 def contours(function: Quadratic, radii: ArrayLike, centre: ArrayLike, reach: float) -> Columns:

@@ -98,11 +98,15 @@ def marginals(
     names: Mapping[int, str],
     bounds: Sequence[Bounds],
     truth: np.ndarray | None,
+    *,
+    uniform: bool,
 ) -> dict[str, Columns]:
     """A ridge for each named parameter, top to bottom, each over an axis that spans its bounds."""
     shown, height = list(names), 1 / len(names)
     low, high = np.transpose([bounds[index] for index in shown])[..., None]
-    room = min(0.12, 0.45 * height)
+    # Ridges over the same range need its numbers only once, below the last.
+    shared = np.ptp(low) == np.ptp(high) == 0
+    height, room = (0.9 * height, 0.03) if shared else (height, min(0.12, 0.45 * height))
     floors = (1 - height * np.arange(1, len(shown) + 1) + room)[:, None]
 
     def curves(of: str) -> np.ndarray:
@@ -111,10 +115,12 @@ def marginals(
     def across(values: np.ndarray) -> np.ndarray:
         return (values[shown].reshape(len(shown), -1) - low) / (high - low)
 
-    initial = curves("initial")
+    # A density known to be level is not estimated, which would make it wavy.
+    whole = np.ptp(problem.samples[:, shown], axis=0)[:, None]
+    initial = np.ones((1, 201)) / np.maximum(whole, high - low) if uniform else curves("initial")
     updated = curves("updated") if problem.has_interval else np.zeros_like(initial)
     # Few runs of a close-up are from the initial density, and it is level and low there anyway.
-    initial[np.ptp(problem.samples[:, shown], axis=0) > 2 * (high - low)[:, 0]] = 1e-300
+    initial[(whole > 2 * (high - low))[:, 0]] = 1e-300
     # Both curves of a ridge share a scale, which never lets a flat density fill the ridge.
     top = np.maximum(updated.max(axis=1), np.maximum(initial.max(axis=1), 4 * initial.mean(axis=1)))
     initial, updated = (0.9 * (height - room) * each / top[:, None] for each in (initial, updated))
@@ -122,7 +128,7 @@ def marginals(
     labels = [
         name if problem.has_interval else f"{name}: no interval yet" for name in names.values()
     ]
-    data = _ridge_axes(low[:, 0], high[:, 0], floors[:, 0]) | {
+    data = _ridge_axes(low[:, 0], high[:, 0], floors[:, 0], shared) | {
         "initial_marginals": xy(x, floors + initial),
         "marginal_names": xy(-0.03, floors[:, 0] + 0.9 * (height - room), text=labels),
         "marginal_mud": xy(across(problem.mud_point)[:, 0], floors[:, 0]),
@@ -137,7 +143,9 @@ def marginals(
     return data
 
 
-def _ridge_axes(lows: np.ndarray, highs: np.ndarray, floors: np.ndarray) -> dict[str, Columns]:
+def _ridge_axes(
+    lows: np.ndarray, highs: np.ndarray, floors: np.ndarray, shared: bool
+) -> dict[str, Columns]:
     marks = []
     for low, high, floor in zip(lows, highs, floors, strict=True):
         decade = 10 ** np.floor(np.log10((high - low) / 4.5))
@@ -147,12 +155,13 @@ def _ridge_axes(lows: np.ndarray, highs: np.ndarray, floors: np.ndarray) -> dict
                 ((value - low) / (high - low), floor, number(float(beside(value, step)), 15))
             )
     x, y, text = map(np.array, zip(*marks, strict=True))
+    numbered = (y == y.min()) | (not shared)
     return {
         "marginal_axes": xy(
             np.vstack([np.c_[x, x], np.tile([0, 1], (len(floors), 1))]),
             np.vstack([np.c_[y, y - 0.022], np.c_[floors, floors]]),
         ),
-        "marginal_ticks": xy(x, y - 0.03, text=text),
+        "marginal_ticks": xy(x[numbered], y[numbered] - 0.03, text=text[numbered]),
     }
 
 

@@ -6,6 +6,7 @@ import { Board } from "mud/board";
 import { Controls } from "mud/controls";
 import { element, stored } from "mud/dom";
 import { saveAttachment, saveFigure } from "mud/downloads";
+import { attachGlossary } from "mud/glossary";
 import { typeset } from "mud/math";
 import { Status } from "mud/status";
 import { Steering } from "mud/steering";
@@ -35,18 +36,20 @@ export class App {
     (embedded ? this.root : document).addEventListener("keydown", (event) => this.#key(event));
     this.root.addEventListener("pointerdown", () => this.board && (this.board.holding = true));
     for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, (event) => this.#release(event));
+    attachGlossary(this.root);
+    for (const type of ["beforeprint", "afterprint"]) window.addEventListener(type, () => this.#print(type === "beforeprint"));
     if (addressed) window.addEventListener("popstate", () => this.open(location.search));
   }
 
   // Open the page that `query` names. `files` are uploads to restore first.
-  async open(query, { navigating = false, files = [] } = {}) {
+  async open(query, { navigating = false, resume = navigating, files = [] } = {}) {
     const opening = ++this.#openings;
     this.steering?.stop();
     await this.uploads.finished;
     this.address.cancel();
     if (files.length) await this.ask({ type: "open", query: "chapter=data" });
     for (const file of files) await this.uploads.send([file]);
-    const reply = await this.ask({ type: "open", query, resume: navigating });
+    const reply = await this.ask({ type: "open", query, resume });
     if (opening !== this.#openings) return false;
     if (reply.failed) return this.status.notify(reply.notices);
 
@@ -113,6 +116,12 @@ export class App {
     if (this.board) this.board.colours = theme === "dark" ? this.look.darkColours : {};
   }
 
+  #print(printing) {
+    if (this.board) this.board.printing = printing;
+    if (printing) this.root.dataset.theme = "light";
+    else this.#dress();
+  }
+
   #setDisplay(changes) {
     Object.assign(this.display, changes);
     this.#dress();
@@ -163,6 +172,10 @@ export class App {
       this.#remember();
     },
     copy: async () => this.status.notify([await this.address.copy()], { briefly: true }),
+    glossary: () => {
+      typeset(this.page, this.look.concepts, ".later");
+      this.page.querySelector(".reference").showModal();
+    },
     present: () => this.#setDisplay({ present: this.display.present ? 0 : 1 }),
     theme: () => {
       const theme = this.root.dataset.theme === "dark" ? "light" : "dark";
@@ -182,11 +195,12 @@ export class App {
   };
 
   #click(event) {
-    const target = event.target.closest("[data-action], [data-chapter]");
+    const target = event.target.closest("[data-action], [data-chapter], [data-query]");
     if (target?.dataset.action) this.#actions[target.dataset.action](target);
     else if (target && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
-      this.#visit(target.dataset.chapter);
+      if (target.dataset.query) this.open(target.dataset.query, { navigating: true, resume: false });
+      else this.#visit(target.dataset.chapter);
     }
   }
 
@@ -199,7 +213,7 @@ export class App {
   #key(event) {
     const [target] = event.composedPath();
     const typing = target.matches?.("textarea, select, input[type=text]");
-    if (event.ctrlKey || event.metaKey || event.altKey || !this.opened) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || !this.opened || this.page.querySelector("dialog[open]")) return;
     if (event.key === "Escape" && this.page.querySelector(".enlarged")) return this.board.enlarge(null);
     if (typing || !this.page.querySelector(".bar")) return;
 
@@ -209,6 +223,7 @@ export class App {
     const arrows = { ArrowRight: 1, ArrowLeft: -1, ...(present && { ArrowDown: 1, ArrowUp: -1 }) };
     const by = pages[event.key] ?? (!usesArrows && (present || this.tour?.index >= 0) && arrows[event.key]);
     if (by) this.#advance(by);
+    else if (event.key.toLowerCase() === "g") this.#actions.glossary();
     else if (event.key.toLowerCase() === "p" || (event.key === "Escape" && present)) this.#actions.present();
     else return;
     event.preventDefault();

@@ -1,7 +1,7 @@
 // The figures of a chapter: their layout, their size, and when each is repainted.
 
 import { element } from "mud/dom";
-import { attachGesture } from "mud/gestures";
+import { attachGestures } from "mud/gestures";
 import { Plot, decode } from "mud/plot";
 
 // Figures out of sight catch up once the controls have rested this long.
@@ -37,7 +37,7 @@ export class Board {
       this.figures.set(name, figure);
       this.sizes.observe(figure.host);
       this.sightings.observe(figure.host);
-      if (figure.spec.gesture && page.querySelector("aside")) attachGesture(figure, controls);
+      if (page.querySelector("aside")) attachGestures(figure, controls, () => this.data);
     }
   }
 
@@ -64,8 +64,24 @@ export class Board {
     this.figures.forEach((figure) => this.#build(figure));
   }
 
-  spotlight(name) {
-    for (const figure of this.figures.values()) figure.node.classList.toggle("featured", figure.name === name);
+  spotlight(names) {
+    const [, second] = names.filter((name) => this.figures.has(name));
+    for (const { name, node } of this.figures.values()) {
+      node.classList.toggle("featured", names.includes(name));
+      node.classList.toggle("second", name === second);
+    }
+    this.node.querySelector(".readouts").classList.toggle("featured", names.includes("readouts"));
+  }
+
+  // Paper cannot wait for a figure to be built again, so each is repainted light where it stands.
+  set printing(printing) {
+    for (const figure of this.figures.values()) {
+      figure.node.style.setProperty("--shown-width", `${figure.node.offsetWidth}px`);
+      figure.node.style.setProperty("--shown-height", `${figure.node.offsetHeight}px`);
+      this.#write(figure);
+      const light = Object.fromEntries(Object.entries(this.#colours).map((pair) => pair.toReversed()));
+      figure.plot?.recolour(printing ? light : this.#colours);
+    }
   }
 
   enlarge(name) {

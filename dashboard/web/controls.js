@@ -22,6 +22,9 @@ class Slider {
     this.box.oninput = () => (this.typing = true);
     this.box.onblur = () => (this.typing = false);
     this.box.addEventListener("change", () => (this.typing = false));
+    node.querySelector("[data-plus]")?.addEventListener("click", () => {
+      set(this.stops[Math.min(this.range.valueAsNumber + 1, this.stops.length - 1)]);
+    });
     this.button.onclick = () => (this.playing ? (this.playing = null) : this.play());
   }
 

@@ -1,6 +1,6 @@
 // Set controls by pointing at a figure. Each gesture returns what to do as the pointer moves.
 
-const GRIP_PX = 7;
+const [GRIP_PX, POINT_PX, FINGER_PX] = [7, 14, 36];
 
 const GESTURES = {
   drag({ x, y, also }, _start, controls) {
@@ -42,18 +42,45 @@ function slide(controls, values, also = {}) {
   if (Object.entries(wanted).some(([name, value]) => controls.values[name] !== value)) controls.set(wanted);
 }
 
-export function attachGesture(figure, controls) {
+export function attachGestures(figure, controls, data) {
+  if (figure.spec.gesture) attachGesture(figure, controls);
+  if (figure.spec.pointing) attachPointing(figure, controls, data);
+}
+
+const distance = ([x, y], { clientX, clientY }) => Math.hypot(x - clientX, y - clientY);
+
+function attachPointing(figure, controls, data) {
+  const { data: layer, control } = figure.spec.pointing;
+  const point = (event) => {
+    if (!figure.plot || (event.buttons && event.type === "pointermove")) return;
+    const { x = [], y } = data()[layer] ?? {};
+    const distances = Array.from(x, (across, i) => distance(figure.plot.place(across, y[i]), event));
+    const nearest = Math.min(...distances);
+    if (nearest < POINT_PX) slide(controls, { [control]: distances.indexOf(nearest) + 1 });
+  };
+  for (const type of ["pointermove", "pointerdown"]) figure.host.addEventListener(type, point);
+}
+
+function attachGesture(figure, controls) {
   const { host, spec } = figure;
+  const { x, y } = spec.gesture;
+  // A finger on a handle that moves both ways holds it. Anywhere else, it scrolls the page.
+  const holds = (touch) => distance(figure.plot.place(controls.values[x], controls.values[y]), touch) < FINGER_PX;
+  const keep = (event) => y && figure.plot && holds(event.touches[0]) && event.preventDefault();
+  host.addEventListener("touchstart", keep, { passive: false });
   host.dataset.gesture = spec.gesture.kind;
   host.onpointerdown = (press) => {
     const pressed = figure.plot?.locate(press);
     if (!pressed?.inside || press.button !== 0) return;
+    const finger = press.pointerType === "touch";
+    const follows = !(finger && y) || holds(press);
     const { move, click } = GESTURES[spec.gesture.kind](spec.gesture, pressed, controls);
     let moved = false;
     host.setPointerCapture(press.pointerId);
     host.onpointermove = (event) => {
-      moved ||= Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) > 3;
-      if (moved) move(figure.plot.locate(event));
+      const [across, down] = [Math.abs(event.clientX - press.clientX), Math.abs(event.clientY - press.clientY)];
+      moved ||= (finger && !y ? across - down : Math.hypot(across, down)) > 3;
+      if (moved && follows) move(figure.plot.locate(event));
     };
     host.onpointerup = () => moved || click(pressed);
     host.onlostpointercapture = () => (host.onpointermove = host.onpointerup = null);

@@ -11,14 +11,15 @@ export function loadMathJax(bundle) {
   }
 }
 
-export function typeset(node, concepts) {
+export function typeset(node, concepts, selector = ".tex") {
   const { tex2svg } = Bokeh.require("models/text/mathjax");
   const macros = Object.fromEntries(concepts.map((name) => [name, [`\\class{${name}}{#1}`, 1]]));
-  for (const formula of node.querySelectorAll(".tex")) {
+  for (const formula of node.querySelectorAll(selector)) {
     const source = formula.textContent;
+    formula.classList.replace("later", "tex");
     formula.replaceChildren(tex2svg(source, { display: formula.classList.contains("display") }, macros));
     formula.querySelector("svg").ariaHidden = "true";
     formula.role = "math";
-    formula.ariaLabel = source.replace(new RegExp(`\\\\(${concepts.join("|")})\\b`, "g"), "");
+    formula.ariaLabel = source.replace(/\\class\{[^}]*\}/g, "").replace(new RegExp(`\\\\(${concepts.join("|")})\\b`, "g"), "");
   }
 }

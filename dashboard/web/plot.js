@@ -114,6 +114,24 @@ export class Plot {
     }
   }
 
+  // Swap colours, and paint at once.
+  recolour(colours) {
+    for (const model of this.model.references()) {
+      for (const [key, spec] of Object.entries(model.attributes)) {
+        const colour = key.endsWith("_color") && colours[spec?.value ?? spec];
+        if (colour) model[key] = colour;
+      }
+    }
+    this.view.invalidate_render();
+    this.view.repaint();
+  }
+
+  // Where a point of the axes is on the screen.
+  place(x, y) {
+    const { left, top } = this.view.canvas_view.el.getBoundingClientRect();
+    return [left + this.view.frame.x_scale.compute(x), top + this.view.frame.y_scale.compute(y)];
+  }
+
   // Where a pointer is, in the axes' units, and how many of those units make a pixel.
   locate({ clientX, clientY }) {
     const { left, top } = this.view.canvas_view.el.getBoundingClientRect();

@@ -28,18 +28,18 @@ export class Tour {
     const beat = this.beats[index];
     if (!beat) return;
     this.board.enlarge(null);
-    this.controls.jump(beat.settings).then(() => {
-      this.board.figures.get(beat.figure).node.scrollIntoView({ block: "nearest" });
-    });
+    this.controls.jump(beat.settings);
+    this.card.closest(".explorer").scrollIntoView();
+    this.controls.page.querySelector("aside").scrollTop = 0;
   }
 
   point(index) {
     if (!this.card) return;
     this.index = index;
     const beat = this.beats[index];
-    // Presenting without a step shows the first step's figure and controls.
-    const { figure, controls } = beat ?? this.steps[0];
-    this.board.spotlight(figure);
+    // Presenting without a step shows the first step's figures and controls.
+    const { figures, controls } = beat ?? this.steps[0];
+    this.board.spotlight(figures);
     this.controls.spotlight(controls);
     this.card.hidden = !beat;
     const { classList } = this.card.closest(".chapter");

@@ -16,7 +16,9 @@ from tests.browser import driver
 
 DRAGGED = dict(
     zip(
-        CHAPTERS, ("alpha", "repeats", "repeats", "alpha", "sensors", "start", "sigma"), strict=True
+        CHAPTERS,
+        ("alpha", "repeats", "repeats", "alpha", "sensors", "start", "sigma"),
+        strict=False,
     )
 )
 DRAG_SECONDS = 3

@@ -8,11 +8,13 @@ from dashboard.chapters import CHAPTERS
 
 # Links at which the controls that start hidden or idle have their effect.
 ELSEWHERE = [
-    "chapter=densities&bias=3",
+    "chapter=densities&bias=1&method=kde",
+    "chapter=poisson&plan=1&sensors=5",
     "chapter=surge&view=arriving",
     "chapter=data&mode=linear",
     "chapter=data&mode=ensemble",
 ]
+TYPED = {"exclude": "minute_0"}
 
 
 def operate(control):
@@ -32,6 +34,8 @@ def operate(control):
         case "places":
             control.locator("input").fill("0.1, 0.3")
             control.locator("input").press("Enter")
+        case "text" if control.get_attribute("data-control") in TYPED:
+            control.locator("textarea").fill(TYPED[control.get_attribute("data-control")])
         case "text":
             control.locator("textarea").fill('{"A": [[1, 2]], "y": [3]}')
 
@@ -45,10 +49,11 @@ def test_each_control_changes_the_figures(visit, query):
     names = tab.page.locator(".control:visible").evaluate_all(
         "all => all.map((each) => each.dataset.control)"
     )
-    for name in names:
+    # The example files need no options to be read.
+    for name in (each for each in names if each != "reading"):
         operate(tab.control(name))
         # These two need not move the best sample, so the readouts may be all that changes.
-        if name in ("initial", "components"):
+        if name in ("initial", "components", "auto_components"):
             assert tab.settle().text(".readouts") != readouts or tab.drawn() != before, name
         else:
             assert tab.settle().drawn() != before, name
@@ -106,7 +111,7 @@ def test_stale_values_are_dropped(server, new_tab):
 
 
 def test_dragging_on_figures(visit):
-    tab = visit("chapter=geometry").drag("path", (0.25, 0.25), (0.9, -0.4))
+    tab = visit("chapter=geometry&view=1.2").drag("path", (0.25, 0.25), (0.9, -0.4))
     assert (tab.value("mean_1"), tab.value("mean_2")) == approx((0.9, -0.4), abs=0.011)
 
     tab = visit("chapter=poisson").drag("field", (0.2, 0.7), (0.2, 0.7))
@@ -123,7 +128,7 @@ def test_dragging_on_figures(visit):
 
 
 def test_hovering_gives_values(visit):
-    tab = visit("chapter=geometry")
+    tab = visit("chapter=geometry&view=1.2")
     tab.page.mouse.move(*tab.screen_point("path", 0.625, 0.375), steps=3)
     expect(tab.page.get_by_text("λ₁ = 0.625").first).to_be_visible()
     tab.page.mouse.move(*tab.screen_point("path", -0.5, 1.5), steps=3)

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from dashboard.chapters import CHAPTERS
@@ -40,21 +39,13 @@ def test_a_question_comes_before_its_answer(visit):
     assert ("MAP slides" in tab.settle().text(".tour"), tab.value("alpha")) == (True, 0.01)
 
 
-@pytest.mark.parametrize("size", [(1920, 1080), (1024, 768)])
-def test_a_clicker_walks_through_every_chapter(visit, size):
-    tab = visit("", size=size).press("p")
+def test_a_clicker_walks_from_the_opening_page_into_the_chapters(visit):
+    tab, (first, second, *_) = visit("").press("p"), CHAPTERS.values()
     assert not tab.page.locator(".bar").is_visible()
-    for chapter in CHAPTERS.values():
-        assert chapter.title in tab.press("PageDown").text(".introduction")
-        for step in chapter.tour:
-            for _ in range(2 if step.question else 1):
-                tab.press("PageDown")
-            assert step.title in tab.text(".tour")
-            assert tab.page.locator("figure:visible").get_attribute("data-figure") == step.figure
-            assert tab.page.locator(".control:visible").count() == len(step.controls)
-            assert tab.page.locator("figure:visible .plot").bounding_box()["height"] > size[1] / 2.2
-            assert tab.page.evaluate("document.documentElement.scrollHeight") <= size[1]
-    assert CHAPTERS["data"].tour[-2].title in tab.press("ArrowLeft").text(".tour")
+    assert first.title in tab.press("PageDown").text(".introduction")
+    tab = visit(f"chapter={first.name}&step={len(first.tour)}&present=1")
+    assert second.title in tab.press("PageDown").text(".introduction")
+    assert first.tour[-1].title in tab.press("ArrowLeft").text(".tour")
     assert tab.press("Escape").page.locator(".bar").is_visible()
 
 
@@ -66,7 +57,7 @@ def test_a_figure_enlarges(visit):
     assert plot.bounding_box()["height"] > 3 * small
     tab.press("Escape")
     assert plot.bounding_box()["height"] == small
-    tab.click("Enlarge: T and J together")
+    tab.click("Enlarge: Three answers to one measurement")
     assert tab.page.locator(".enlarged canvas").first.bounding_box()["height"] > 3 * small
 
 

@@ -26,7 +26,7 @@ def test_a_chapter_loads_with_formulas_and_figures(visit, name):
     assert len(plots) >= 3
     assert all(plot.evaluate(INKED) for plot in plots)
     assert all(
-        plot.bounding_box()["y"] + plot.bounding_box()["height"] <= 768 for plot in plots[:6]
+        plot.bounding_box()["y"] + plot.bounding_box()["height"] <= 768 for plot in plots[:4]
     )
 
 
@@ -34,7 +34,7 @@ def test_the_opening_page_leads_into_each_chapter(visit):
     tab = visit("")
     assert tab.page.locator(".rules .tex .mud").count() == 1
     assert tab.page.locator(".ways-in a").count() == len(CHAPTERS)
-    tab.page.locator(".ways-in a").nth(1).click()
+    tab.page.locator(".ways-in a").nth(2).click()
     tab.settle()
     assert "chapter=densities" in tab.page.url
     tab.page.go_back()

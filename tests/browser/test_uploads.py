@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import core
 from tests.browser import driver
-from tests.dashboard.test_data import NASTY, tables
+from tests.dashboard.chapters.test_data import NASTY, tables
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,7 @@ def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(visit, tmp_p
     assert tab.page.locator("img[src=x]").count() == 0
 
     before = tab.drawn()
-    tab.upload(*write(tmp_path, {"bad.csv": b"a,<i>b</i>\n1,2\n3,?\n"}))
+    tab.upload(*write(tmp_path, {"bad.csv": b"a,<i>b</i>\n1,2\n3,x\n"}))
     assert "bad.csv, row 3, column “<i>b</i>”" in tab.text(".notices")
     assert (tab.drawn(), tab.value("components")) == (before, 2)
 

@@ -86,7 +86,8 @@ TOUR = (
         "Two tables are all it takes",
         "One holds runs of a model, here 2000 cups of coffee cooling. The other holds what was "
         "observed. The band is what the runs predict, and the data must lie within it.",
-        figure="fit",
+        formula=r"\obs{d_i} = \text{model}_i(\lambda^\dagger) + \text{noise}",
+        figures=("fit",),
         controls=("first", "last"),
         settings=EXAMPLE,
     ),
@@ -94,7 +95,9 @@ TOUR = (
         "Read the verdict, then the marginals",
         "The columns that nobody observed are the parameters. Three components narrow all three, "
         "and the verdict finds nothing wrong.",
-        figure="marginals",
+        formula=r"\mud{\lambda^\text{MUD}}"
+        r" = \arg\max\nolimits_k\, \init{\pi_\text{init}(\lambda_k)}\, \mud{r_k}",
+        figures=("marginals", "readouts"),
         controls=("components", "sigma"),
         settings=EXAMPLE,
     ),
@@ -102,7 +105,9 @@ TOUR = (
         "Late data forget the start",
         "After forty minutes the cup hardly remembers how hot it was. The room's temperature is "
         "still narrowed, but the start is not.",
-        figure="marginals",
+        formula=r"\text{model} = \text{room} + (\text{start}"
+        r" - \text{room})\, e^{-\text{rate} \cdot \text{time}}",
+        figures=("fit", "marginals"),
         controls=("first", "last"),
         settings=EXAMPLE | {"first": 21, "components": 1},
         question=Question(
@@ -115,16 +120,18 @@ TOUR = (
         "A wrong σ is caught",
         "Claim ten times the precision, and the residuals burst out of their band. They show no "
         "pattern, so the verdict blames σ, not the model, and says what σ should be.",
-        figure="residuals",
+        formula=r"\text{residual}_i = (\obs{d_i} - \text{best fit}_i) / \sigma",
+        figures=("residuals", "readouts"),
         controls=("sigma",),
         settings=EXAMPLE | {"sigma": 0.2},
     ),
     Step(
         "Or type a linear problem",
-        "A matrix needs no ensemble, and is solved exactly. Edit any number and the contours "
-        "follow. Then drop in files of your own.",
-        figure="plane",
-        controls=("across", "up"),
+        "A matrix needs no ensemble, and is solved exactly. Edit any number, and the contours of "
+        "the two costs follow. Then drop in files of your own.",
+        formula=r"\obs{y} = A\lambda + b",
+        figures=("plane",),
+        controls=("problem",),
         settings=LINEAR,
     ),
     Step(
@@ -132,7 +139,8 @@ TOUR = (
         "These water levels are read to a centimetre, and of 200 runs one took all the weight. "
         "Two more rounds of 200, each proposed from those before, give an interval. Slide back "
         "to see.",
-        figure="marginals",
+        formula=r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+        figures=("marginals", "readouts"),
         controls=("rounds",),
         settings=WELL | {"rounds": 3},
     ),

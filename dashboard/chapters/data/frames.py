@@ -61,7 +61,13 @@ def _sampled(controls: Data, estimate: Estimate, pair: list[int]) -> Frame:
     shown = sorted(list(dict.fromkeys([*pair, *range(len(names))]))[:MOST_RIDGES])
     labels = {index: names[index][:30] for index in shown}
     fit, fit_view = _fit(controls.pair, estimate)
-    data, views = fit | sample_views.marginals(problem, labels, bounds, truth), {"fit": fit_view}
+    data, views = (
+        fit
+        | sample_views.marginals(
+            problem, labels, bounds, truth, uniform=controls.initial == "uniform"
+        ),
+        {"fit": fit_view},
+    )
     if checked := problem.context.fit:
         axis = _measurement_axis(controls.pair, estimate.measured.columns)
         residuals, views["residuals"] = sample_views.residuals(checked, *axis)

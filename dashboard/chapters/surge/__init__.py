@@ -128,7 +128,8 @@ def _densities(problems: dict[int, DensityProblem], count: int) -> dict[str, Col
     data = {name: columns | {"y": UNITS[1] * columns["y"]} for name, columns in data.items()}
     for index, name in enumerate(("slope", "cap")):
         bounds = tuple(inlet.BOUNDS[index])
-        x, initial = chosen.marginal(index, "initial", bounds)
+        x = np.linspace(bounds[0], bounds[1], 201)
+        initial = np.full(len(x), 1 / np.ptp(bounds))
         updated, compared = (each.marginal(index, "updated", bounds)[1] for each in (chosen, other))
         x, top = UNITS[index] * x, max(updated.max(), compared.max(), 3 * initial.mean())
         data |= {
@@ -195,9 +196,9 @@ def _table(problems: dict[int, DensityProblem]) -> Table:
         Row("E(r)", [views.ratio(each) for each in solved.values()]),
         Row("Effective samples", [each.effective_samples for each in solved.values()]),
     ]
-    for index, name in enumerate(("λ₁", "λ₂ × 10³")):
+    for index, name in enumerate(("λ₁", "10³ λ₂")):
         points = [UNITS[index] * each.mud_point[index] for each in solved.values()]
-        rows.append(Row(f"{name} (true {UNITS[index] * inlet.TRUTH[index]:g})", points, MUD))
+        rows.append(Row(f"{name}, true {UNITS[index] * inlet.TRUTH[index]:g}", points, MUD))
         rows.append(Row("95% interval", [interval(each[index]) for each in ends]))
     return Table(("Components", *map(str, solved)), rows)
 
@@ -237,14 +238,16 @@ TOUR = (
         "Two weeks at a tide gauge",
         "Wind pushes water into the bay, on top of the tide. A thousand runs with different drag "
         "laws agree in calm weather, and fan out in the storms.",
-        figure="levels",
+        formula=r"\tau_s = \rho_a C_d u^2",
+        figures=("wind", "levels"),
         controls=("start", "hours"),
     ),
     Step(
         "A breeze feels only the slope",
         "In this window the wind stays far below the knee of the drag law. The data narrow the "
         "slope $\\lambda_1$, and say next to nothing about the cap $\\lambda_2$.",
-        figure="drag",
+        formula=r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)",
+        figures=("drag", "joint"),
         controls=("start", "hours"),
         settings=LOW_WIND,
     ),
@@ -252,7 +255,8 @@ TOUR = (
         "A hurricane feels only the cap",
         "Every drag law is at its cap here, so the weights form a level band: $\\lambda_2$ is "
         "sharp, and $\\lambda_1$ could be anything.",
-        figure="joint",
+        formula=r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)",
+        figures=("wind", "joint"),
         controls=("start", "hours"),
         settings=HIGH_WIND,
         question=Question(
@@ -263,9 +267,10 @@ TOUR = (
     ),
     Step(
         "Do not ask for more than is there",
-        "This window informs one parameter, so a second component is only noise. $\\mathbb E(r)$ "
+        "This window informs one parameter, so a second component is only noise. $\\mathbb{E}(r)$ "
         "falls from about 1 to almost 0, which says to keep one.",
-        figure="joint",
+        formula=r"\mathbb{E}(r) = \tfrac{1}{n} \textstyle\sum_k \mud{r_k}",
+        figures=("joint", "readouts"),
         controls=("components",),
         settings=HIGH_WIND | {"components": 2},
     ),
@@ -273,14 +278,16 @@ TOUR = (
         "Both winds, both parameters",
         "A breeze followed by a storm informs two directions. Now two components are sound, and "
         "the weights gather around the truth.",
-        figure="joint",
+        formula=r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)",
+        figures=("wind", "joint"),
         controls=("components", "sigma"),
     ),
     Step(
         "E(r) says when there is enough",
-        "Play the data arriving. With two components, $\\mathbb E(r)$ stays low all through the "
+        "Play the data arriving. With two components, $\\mathbb{E}(r)$ stays low all through the "
         "breeze, and rises towards 1 once the storm has come.",
-        figure="ratio",
+        formula=r"\mathbb{E}(r) = \tfrac{1}{n} \textstyle\sum_k \mud{r_k}",
+        figures=("wind", "ratio"),
         controls=("arrived",),
         settings={"view": "arriving"},
     ),

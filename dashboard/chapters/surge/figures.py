@@ -69,6 +69,7 @@ FIGURES = (
             Points("observed", OBSERVED, "observed", size=2.6, dots=True),
         ),
         gesture=Window("start", "hours"),
+        wide=True,
         hint="drag the window, or its edges",
     ),
     Figure(
@@ -80,6 +81,7 @@ FIGURES = (
         Axis("u, m/s", (0, 65), marks=(0, 30, 60)),
         (*_WINDOW, Fills("wind_area", GUIDE), Lines("wind", GUIDE, "wind", width=1.5)),
         gesture=Window("start", "hours"),
+        wide=True,
         legend=False,
     ),
     _marginal("slope", "The slope λ₁", _SLOPE),

@@ -35,7 +35,7 @@ def test_the_advice_removes_the_cause(name, settings, cause, words):
 
 
 @pytest.mark.parametrize(
-    "name", ["geometry", "repeated", "densities", "poisson", "surge", "refine"]
+    "name", ["update", "geometry", "repeated", "densities", "poisson", "surge", "refine"]
 )
 def test_advice_works_from_most_settings(name, rng):
     chapter, cured = CHAPTERS[name], []
@@ -43,7 +43,8 @@ def test_advice_works_from_most_settings(name, rng):
         controls = chapter.controls()
         wanted = random_settings(controls, rng, extremes=0)
         controls.apply({k: v for k, v in wanted.items() if rng.random() < 0.4 and k != "samples"})
-        if (before := verdict(chapter.frame(controls))).kind != "fine":
+        frame = chapter.frame(controls)
+        if frame.verdicts and (before := verdict(frame)).kind != "fine":
             assert before.remedy
             assert controls.apply(before.remedy) == []
             cured.append(verdict(chapter.frame(controls)).cause != before.cause)
@@ -52,11 +53,15 @@ def test_advice_works_from_most_settings(name, rng):
 
 def test_no_green_verdict_beside_a_low_exact_ratio(rng):
     for _ in range(100):
-        settings = {"power": rng.choice([1, 3, 5]), "truth": rng.choice([-1, 0.97, 1])}
+        settings = {
+            "power": rng.choice([1, 3, 5]),
+            "truth": rng.choice([-1, 0.97, 1]),
+            "method": "kde",
+        }
         frame = frame_of(
             "densities", **settings, sigma=rng.uniform(0.05, 0.5), seed=rng.integers(99)
         )
-        assert float(cells(frame, "MUD, exact")[3]) > 0.7 or verdict(frame).kind != "fine"
+        assert float(cells(frame, "Exact E(r)")[0]) > 0.7 or verdict(frame).kind != "fine"
 
 
 def test_one_sample_shows_no_spread():

@@ -9,7 +9,10 @@ from tests.dashboard.helpers import frame_of
 
 
 def test_densities():
-    few, many = (frame_of("densities", noisy=True, repeats=n, samples=20 * n).data for n in (5, 50))
+    few, many = (
+        frame_of("densities", noisy=True, repeats=n, samples=20 * n, method="kde").data
+        for n in (5, 50)
+    )
     assert_allclose(many["data"]["x"][:5], few["data"]["x"])
     assert_allclose(many["samples"]["x"][:100], few["samples"]["x"])
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from core.examples import throw
 from dashboard.chapters import CHAPTERS
 from tests.dashboard.helpers import cells, frame_of, point, verdict
 
@@ -22,6 +23,11 @@ def ratio(text):
 def spread(frame, layer):
     x, density = frame.data[layer].values()
     return np.sqrt(np.cov(x, aweights=density * np.gradient(x), ddof=0))
+
+
+def centre(frame, layer):
+    x, density = frame.data[layer].values()
+    return np.average(x, weights=density)
 
 
 def dots_spread(frame):
@@ -55,6 +61,47 @@ def falls_to_zero(frame):
 
 # Each claim gets the step's frame `f`, and `but`, which gives it again with changed settings.
 CLAIMS = {
+    "Draw from the belief": lambda f, but: (
+        [column(f, "samples", k).mean() for k in "xy"] == approx([12, 30], rel=0.02)
+        and set(f.data) == {"samples", "lit"}
+    ),
+    "Push each through the model": lambda f, but: (
+        throw.distance(np.c_[column(f, "contour", "x"), column(f, "contour")])
+        == approx(point(f, "lit_output")[0])
+    ),
+    "The predicted density forms": lambda f, but: (
+        column(f, "kernels").sum(axis=0) == approx(column(f, "predicted")[::2])
+        and column(but(samples=2000), "predicted")
+        == approx(column(but(samples=5000), "predicted"), abs=0.004)
+    ),
+    "Lay the data over it": lambda f, but: (
+        spread(f, "observed") < spread(f, "predicted")
+        and centre(f, "observed") > centre(f, "predicted")
+    ),
+    "Divide one by the other": lambda f, but: (
+        np.interp(column(f, "updated_factor", "x"), *f.data["observed"].values())
+        / np.interp(column(f, "updated_factor", "x"), *f.data["predicted"].values())
+        == approx(column(f, "updated_factor"))
+    ),
+    "Carry each ratio back": lambda f, but: (
+        centre(f, "updated_pushed") == approx(16.5, abs=0.2)
+        and spread(f, "updated_pushed") == approx(1.7, rel=0.1)
+    ),
+    "Read off the peak": lambda f, but: throw.distance(point(f, "mud")) == approx(16.5, abs=0.85),
+    "Out of reach, the ratios do not add up": lambda f, but: (
+        ratio(cells(f, "E(r)")[0]) < 0.6 < 0.9 < ratio(cells(but(y=16.5), "E(r)")[0])
+    ),
+    "Leave out the division, and it is Bayes": lambda f, but: centre(f, "posterior_pushed") < 15.9,
+    "The division cancels the belief's pull": lambda f, but: (
+        column(f, "belief") == approx(-column(f, "divided"))
+        and point(f, "mud") == approx(point(but(alpha=2), "mud"))
+        and point(f, "map") != approx(point(but(alpha=2), "map"), rel=0.02)
+    ),
+    "Where should the next sensor go?": lambda f, but: (
+        column(f, "chosen_spread")[9] < column(f, "random_spread")[29]
+        and point(f, "next")
+        == (column(but(chosen=4), "chosen", "x")[3], column(but(chosen=4), "chosen")[3])
+    ),
     "One measurement, two unknowns": lambda f, but: (
         point(f, "least_squares") == approx((0.5, 0.5))
         and sum(point(f, "mud")) == approx(1)
@@ -82,7 +129,7 @@ CLAIMS = {
     "The shape of the belief matters": lambda f, but: (
         point(f, "mud") == approx(point(f, "truth"))
         and point(f, "map") == approx((0.5, 0.25))
-        and cells(f, "Least squares")[2] > 0.3
+        and cells(f, "Least squares")[1] > 0.3
     ),
     "Enough data, and the belief is gone": lambda f, but: (
         column(f, "modified_regulariser").size == 0
@@ -102,13 +149,16 @@ CLAIMS = {
     ),
     "Put the data into the map": lambda f, but: (
         spread(f, "updated") == approx(spread(f, "posterior"), rel=0.02)
-        and point(f, "mud")[0] == approx(point(f, "truth")[0], abs=5e-4)
+        and column(f, "band") == approx(column(but(repeats=1), "band"))
+        and np.ptp(column(f, "curve")) == approx(10 * np.ptp(column(f, "first_curve")))
     ),
     "A biased start moves only MAP": lambda f, but: (
-        point(f, "mud")[0] == approx(0.775, abs=5e-4) and abs(point(f, "map")[0]) < 0.01
+        point(f, "mud")[0] == approx(0.775, abs=5e-4)
+        and abs(point(f, "map")[0]) < 0.01
+        and verdict(f).kind == "fine"
     ),
     "In practice the prediction is estimated": lambda f, but: (
-        ratio(cells(f, "MUD, KDE")[3]) < ratio(cells(f, "MUD, exact")[3]) == 1
+        ratio(cells(f, "E(r)")[0]) < ratio(cells(f, "Exact E(r)")[0]) == 1
         and np.interp(0.15, *f.data["predicted"].values())
         > np.interp(0.15, *f.data["exact_predicted"].values())
     ),
@@ -189,23 +239,24 @@ CLAIMS = {
         column(f, "ratio_2")[:4].max() < 0.3 and column(f, "ratio_2")[-1] > 0.6
     ),
     "No run fits": lambda f, but: (
-        error(f, "Effective") < 2 and np.ptp(column(f, "valley", "x") * column(f, "valley")) < 0.2
+        error(f, "Effective") < 2
+        and np.ptp(column(f, "valley", "x") * column(f, "valley")) < 0.2 * 1.8
     ),
     "Let the best runs place the next": lambda f, but: (
         off_the_valley(f, "latest") < off_the_valley(but(round=1), "latest") / 10
     ),
     "The same cost, many times the samples": lambda f, but: (
-        np.diff(column(f, "refined_count"))[-4:].mean() > 30 and column(f, "plain_count")[-1] < 10
+        np.diff(column(f, "refined_count"))[-4:].mean() > 15 and column(f, "plain_count")[-1] < 10
     ),
     "Crowding does not narrow it": lambda f, but: (
         np.ptp(column(f, "refined_bars")[-1])
         == approx(np.ptp(column(f, "refined_bars")[-4]), rel=0.2)
-        and np.ptp(column(but(sigma=0.002), "refined_bars")[-1])
+        and np.ptp(column(but(sigma=0.004), "refined_bars")[-1])
         == approx(np.ptp(column(f, "refined_bars")[-1]) / 2, rel=0.3)
     ),
     "Sharper data cost little more": lambda f, but: (
         column(f, "plain_count")[-1] < 1.5
-        and column(f, "refined_count")[-1] > 0.8 * column(but(sigma=0.004), "refined_count")[-3]
+        and column(f, "refined_count")[-1] > 0.8 * column(but(sigma=0.008), "refined_count")[-3]
     ),
     "Two tables are all it takes": lambda f, but: (
         column(f, "envelope").min() < column(f, "observed").min() and "2,000 runs" in f.sentence

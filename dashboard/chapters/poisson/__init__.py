@@ -7,8 +7,10 @@ import numpy as np
 
 from core import DensityProblem, Verdict
 from core.examples import poisson
+from core.examples.sensors import MOST_CHOSEN, Planner
 from core.sampled.judging import CLEAR_SIGNAL
 from core.words import counted, lambdas, rounded, rounded_up
+from dashboard.chapters.poisson import planning
 from dashboard.shell.chapter import Chapter, Question, Settings, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, PREDICTED, TRUTH
 from dashboard.shell.controls import Controls, Places, Seed, Slider, Switch, linear, logarithmic
@@ -26,6 +28,8 @@ MOST_SENSORS, MOST_SAMPLES = 500, 100_000
 class Poisson(Controls):
     sensors = Slider(500, (7, 9, *logarithmic(1, MOST_SENSORS)), label="Random sensors N")
     placed = Places(default="", label="Place a sensor")
+    plan = Switch(default=False, label="Plan the next sensor")
+    chosen = Slider(0, range(MOST_CHOSEN + 1), label="Chosen sensors", plus="Place the best sensor")
     sigma = Slider(0.05, logarithmic(0.005, 0.5), label="Noise σ")
     samples = Slider(10_000, logarithmic(100, MOST_SAMPLES), label="Samples")
     refine = Switch(
@@ -36,16 +40,27 @@ class Poisson(Controls):
     margin = Slider(
         0.0, linear(0, 4, 0.1), label="Margin around Λ", doc="Widens [−4, 0] at both ends."
     )
-    zoom = Switch(default=False, label="Zoom in on the joint weights")
+    zoom = Switch(default=True, label="Zoom in on the joint weights")
     seed = Seed()
 
     def inactive(self) -> set[str]:
-        return {"components"} if self.refine else set()
+        unused = {"components": self.refine, "chosen": not (self.plan or self.chosen)}
+        return {name for name, is_unused in unused.items() if is_unused}
 
 
 def frame(controls: Poisson) -> Frame:
     bounds = (poisson.BOUNDS[0] - controls.margin, poisson.BOUNDS[1] + controls.margin)
     names, span = lambdas(controls.knots), padded(*bounds)
+    planner, placed = (
+        Planner(controls.knots, np.ptp(bounds), controls.sigma),
+        Places.points(controls.placed),
+    )
+    random = poisson.random_sensors(controls.sensors, controls.seed)
+    chosen = (
+        planner.chosen(np.vstack([random, placed]), controls.chosen)
+        if controls.chosen
+        else placed[:0]
+    )
     run = poisson.experiment(
         sensors=controls.sensors,
         sigma=controls.sigma,
@@ -53,18 +68,18 @@ def frame(controls: Poisson) -> Frame:
         components=controls.components,
         knots=controls.knots,
         seed=controls.seed,
-        placed=Places.points(controls.placed),
+        placed=np.vstack([placed, chosen]),
         bounds=bounds,
         refine=controls.refine,
     )
     problem, best = run.problem, poisson.best_spline(controls.knots)
-    random = run.sensors[: controls.sensors]
     dot_size = np.interp(len(random), [5, 50, 500], [2.4, 1.6, 0.95])
     data = {
         "field": _field(),
         "domain": boxes(*bounds, *bounds),
         "sensors": at(random, scale=np.full(len(random), dot_size)),
-        "placed": at(run.sensors[controls.sensors :]),
+        "placed": at(placed),
+        "chosen": at(chosen),
         "true_flux": xy(HEIGHTS, poisson.true_flux(HEIGHTS)),
         "initial_splines": xy(*poisson.spline(problem.samples[:40])),
         "best_spline": xy(*poisson.spline(best)),
@@ -73,24 +88,39 @@ def frame(controls: Poisson) -> Frame:
     shares, shares_view = views.shares(run.explained_variance)
     residuals, residuals_view = views.residuals(run.fit, np.sort(run.sensors[:, 1]))
     data |= views.joint(problem, best) | shares | residuals
-    data |= views.marginals(problem, dict(enumerate(names)), [bounds] * len(best), best)
+    data |= views.marginals(
+        problem, dict(enumerate(names)), [bounds] * len(best), best, uniform=True
+    )
     for name, index in (("first", 0), ("second", 1)):
         if index < len(run.slopes) and run.slopes[index].any():
             data[name] = xy(**run.level_lines(index))
     error = float(np.linalg.norm(problem.mud_point - best))
+    sentence = _sentence(run, error)
+    if controls.plan:
+        planned, sentence = planning.plan(planner, run.sensors, controls.seed)
+        data |= planned
     return Frame(
         data,
-        _sentence(run, error),
+        sentence,
         [views.estimates(problem, names), views.diagnostics(problem, Row("‖MUD − λ†‖", [error]))],
         {"Verdict": _verdict(problem, controls)},
         {
             "shares": shares_view,
             "residuals": residuals_view,
             "flux": View(y=span),
-            "joint": square_view(best[:2], 0.6) if controls.zoom else View(span, span),
+            "joint": _close_up(problem, best, span) if controls.zoom else View(span, span),
         },
         _notes(controls, run),
+        layout="plan" if controls.plan else "main",
     )
+
+
+def _close_up(problem: DensityProblem, best: np.ndarray, span: tuple[float, float]) -> View:
+    """Around the best spline, in a few fixed sizes, so that it seldom moves."""
+    carrying = problem.samples[problem.updated_weights > 0.02 * problem.updated_weights.max(), :2]
+    needed = np.abs(carrying - best[:2]).max()
+    reach = next((each for each in (0.5, 1) if needed <= each), None)
+    return square_view(best[:2], reach) if reach else View(span, span)
 
 
 @cache
@@ -176,6 +206,7 @@ FIGURES = (
             ),
             Points("sensors", OBSERVED, "sensor", size=4.6),
             Points("placed", OBSERVED, "placed by you", size=15),
+            planning.CHOSEN,
         ),
         aspect=1,
         gesture=Place("placed"),
@@ -220,36 +251,42 @@ FIGURES = (
         aspect=1,
     ),
     views.SHARES,
+    *planning.FIGURES,
 )
 
 TOUR = (
     Step(
         "A flux seen only from inside",
-        "An unknown flux through the left edge digs this dip. We see it only through 500 noisy "
-        "sensors, and want the flux back as a spline with two knots.",
-        figure="field",
+        "An unknown flux through the left edge digs this dip. We see only 500 noisy sensors. "
+        "From them MUD recovers the flux, as a spline with two knots.",
+        formula=r"-\nabla^2 u = f, \quad \partial_n u = g(\lambda) \text{ on the left}",
+        figures=("field", "flux"),
         controls=("sensors", "sigma"),
     ),
     Step(
         "500 numbers become two",
         "The PCA finds the patterns in which the readings vary between samples. Over $\\Lambda$ "
         "the two components cross at right angles, so together they fix both knots.",
-        figure="components",
+        formula=r"Q_\ell = \textstyle\sum_i p^{(\ell)}_i \big(u(x_i; \lambda)"
+        r" - \obs{d_i}\big) / \sigma",
+        figures=("components", "flux"),
         controls=("sensors", "components"),
     ),
     Step(
         "Five sensors are not enough",
-        "The densities stay wide, and $\\mathbb E(r)$ falls short of 1. The verdict warns us "
+        "The densities stay wide, and $\\mathbb{E}(r)$ falls short of 1. The verdict warns us "
         "without knowing the truth. Play the sensors to see the update sharpen.",
-        figure="marginals",
+        formula=r"\mathbb{E}(r) = \tfrac{1}{n} \textstyle\sum_k \mud{r_k}",
+        figures=("marginals", "readouts"),
         controls=("sensors",),
         settings={"sensors": 5},
     ),
     Step(
         "There is no third component",
-        "The solution is affine in the two knots, so the readings vary in exactly two directions. "
-        "A third has no variance at all, and the verdict says to drop it.",
-        figure="shares",
+        "The field is a fixed part plus one part for each knot, so the readings vary in exactly "
+        "two directions. A third has no variance at all, and the verdict says to drop it.",
+        formula=r"u = u_0 + \lambda_1 u_1 + \lambda_2 u_2",
+        figures=("shares", "readouts"),
         controls=("components", "knots"),
         settings={"components": 3},
         question=Question(
@@ -259,11 +296,22 @@ TOUR = (
     ),
     Step(
         "Sharp data need many samples",
-        "With the paper's 1000 samples, a mere handful carry all the weight, and $\\mathbb E(r)$ "
+        "With the paper's 1000 samples, a mere handful carry all the weight, and $\\mathbb{E}(r)$ "
         "is mostly luck. Always read it with the effective samples. Raise the count to see.",
-        figure="joint",
+        formula=r"n_\text{eff} = (\textstyle\sum_k \mud{r_k})^2 / \sum_k \mud{r_k}^2",
+        figures=("joint", "readouts"),
         controls=("samples", "zoom"),
         settings={"samples": 1000, "zoom": True},
+    ),
+    Step(
+        "Where should the next sensor go?",
+        "How a reading responds to the knots is known before it is taken, and so is how much it "
+        "would narrow the update. Place the best sensor a few times: ten chosen ones beat thirty "
+        "random ones.",
+        formula=r"\mud{\Sigma_\text{update}} = \sigma^2 (G^\top G)^{-1}",
+        figures=("gain", "spread"),
+        controls=("chosen",),
+        settings={"sensors": 1, "plan": True, "chosen": 3},
     ),
 )
 
@@ -290,10 +338,16 @@ CHAPTER = Chapter(
             "field flux joint / 1.33",
             "marginals residuals readouts / 1.1",
             "components shares readouts / 1.33",
-        )
+        ),
+        "plan": (
+            "gain spread flux / 1.33",
+            "marginals joint readouts / 1.1",
+            "field residuals readouts / 1.33",
+        ),
     },
     presets={"Figures 7, 8": {}}
     | {f"Figure 9, N = {count}": {"sensors": count, "samples": 1000} for count in (5, 50, 500)}
-    | {"Five knots, refined": {"knots": 5, "refine": True}},
+    | {"Five knots, refined": {"knots": 5, "refine": True}}
+    | {"Plan sensors": {"sensors": 5, "plan": True}},
     tour=TOUR,
 )

@@ -1,0 +1,84 @@
+"""The one glossary: its terms and symbols, and where they stand in our prose and formulas."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+
+from core.assets import ASSETS
+
+_TEX_WORD = r"\\(?:text|mathrm|operatorname)\{[^}]*\}|\\[a-zA-Z]+"
+
+
+@dataclass(frozen=True)
+class Term:
+    """`words` is the pattern by which it is found in prose."""
+
+    key: str
+    title: str
+    words: str
+    meaning: str
+    concept: str = "truth"
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """A letter may mean something else in one `chapter`."""
+
+    key: str
+    tex: str
+    meaning: str
+    chapter: str = ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`links` pair a few words with the address of a live example."""
+
+    question: str
+    answer: str
+    links: dict[str, str]
+
+
+_CONTENT = tomllib.loads((ASSETS / "words" / "glossary.toml").read_text(encoding="utf-8"))
+TERMS = [Term(f"term-{index}", **each) for index, each in enumerate(_CONTENT["term"])]
+ANSWERS = [Answer(**each) for each in _CONTENT["question"]]
+SYMBOLS = [
+    Symbol(f"term-{chapter}-{index}", tex, meaning, "" if chapter == "all" else chapter)
+    for chapter, listed in _CONTENT["symbols"].items()
+    for index, (tex, meaning) in enumerate(listed.items())
+]
+WORDS = re.compile("|".join(rf"(?<![\w-])({term.words})(?!\w)" for term in TERMS), re.IGNORECASE)
+
+
+@cache
+def symbols(chapter: str) -> dict[str, Symbol]:
+    usable = sorted(
+        (each for each in SYMBOLS if each.chapter in ("", chapter)), key=lambda each: each.chapter
+    )
+    return {each.tex: each for each in usable}
+
+
+@cache
+def _tokens(chapter: str) -> re.Pattern[str]:
+    longest_first = sorted(symbols(chapter), key=len, reverse=True)
+    ends = (
+        re.escape(tex) + "(?![a-zA-Z])" * bool(re.search(r"\\[a-zA-Z]+$", tex))
+        for tex in longest_first
+    )
+    return re.compile("|".join([*ends, _TEX_WORD]))
+
+
+def marked(tex: str, chapter: str) -> str:
+    """With each known symbol in a class that names its entry."""
+
+    def mark(match: re.Match[str]) -> str:
+        symbol = symbols(chapter).get(match[0])
+        return rf"{{\class{{{symbol.key}}}{{{match[0]}}}}}" if symbol else match[0]
+
+    return _tokens(chapter).sub(mark, tex)
+
+
+def used(tex: str, chapter: str) -> list[Symbol]:
+    known = symbols(chapter)
+    return [known[each] for each in dict.fromkeys(_tokens(chapter).findall(tex)) if each in known]
