@@ -1,6 +1,6 @@
 """What `panel serve dashboard` runs once, before the first visit."""
 
-from dashboard.commands.serving import warm_up
+from dashboard.commands.warming import warm_up
 
 
 def on_server_loaded(_server_context: object) -> None:

@@ -8,6 +8,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 ROOMS = [
     "dashboard.commands",
+    "dashboard.talks",
     "dashboard.chapters",
     "dashboard.views",
     "dashboard.shell",

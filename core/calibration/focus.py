@@ -5,11 +5,11 @@ best runs say which directions the model moves in, and the initial density only 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from core.caching import cached_property
 from core.calibration.proposals import Coordinates
 from core.checks import Array, InputError
 from core.maps.pca import Components, component_count, leading, triangle

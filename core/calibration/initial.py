@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from core.caching import cached_property
 from core.checks import Array, InputError
 from core.files.records import Ensemble
 from core.sampled.distributions import log_density

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from core import checks
+from core.caching import cached_property
 from core.checks import Array, InputError
 from core.files import codes
 from core.files.names import folded, suggestion

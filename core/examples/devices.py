@@ -1,10 +1,10 @@
 """Random linear devices, each read N times and combined by the weighted mean error map."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from core.caching import cached_property
 from core.checks import Array
 from core.linear.problem import LinearProblem
 from core.maps.mean_error import least_repeats, wme_linear_form

@@ -1,11 +1,11 @@
 """Q(λ) = λᵖ on Λ = [−1, 1], for odd p: the example whose densities are known exactly."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from core.caching import cached_property
 from core.checks import Array
 from core.sampled.distributions import Curve, Normal
 from core.sampled.kde import KDE

@@ -1,10 +1,11 @@
 """A square Gaussian matrix, revealed one row or one singular value at a time."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
+from core.caching import cached_property
 from core.checks import Array
 from core.linear.sweeps import Sweep
 

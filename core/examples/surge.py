@@ -1,11 +1,12 @@
 """Estimate wind drag from a window of the inlet's record, using the shipped ensemble."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from core.assets import ASSETS
+from core.caching import cached_property
 from core.checks import Array
 from core.examples import inlet
 from core.maps.noise import Noise

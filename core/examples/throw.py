@@ -1,11 +1,11 @@
 """A thrown ball: its speed and angle are unknown, and only its distance is measured."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from core.caching import cached_property
 from core.checks import Array
 from core.linear.problem import LinearProblem
 from core.sampled.distributions import Curve, Normal

@@ -5,11 +5,12 @@ lie along a thin, curved valley, which one ensemble seldom hits.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
+from core.caching import cached_property
 from core.calibration.campaign import Campaign
 from core.calibration.initial import Initial
 from core.calibration.measured import Measured

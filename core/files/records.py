@@ -1,13 +1,13 @@
 """What the readers return."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.caching import cached_property
 from core.checks import Array, InputError
 from core.files.keys import Keys, keys
 from core.files.names import Names, folded

@@ -5,16 +5,20 @@ the directions that the data inform and those they do not. No covariance is ever
 subtracted from another, so small eigenvalues keep their digits.
 """
 
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from core import checks
+from core.caching import cached_property
 from core.checks import Array
 from core.linear.quadratic import Quadratic
+from core.linear.root import Root, covariance
 from core.linear.row_space import RowSpace
+
+_SMALL = 100
 
 
 class LinearProblem:
@@ -46,13 +50,15 @@ class LinearProblem:
         self.initial_mean = _vector_or_zeros(
             "initial_mean", initial_mean, parameters, "column of A"
         )
-        self.initial_cov = checks.covariance("initial_cov", initial_cov, parameters, "column of A")
-        self.observed_cov = checks.covariance("observed_cov", observed_cov, outputs, "row of A")
+        self._initial = covariance("initial_cov", initial_cov, parameters, "column of A")
+        self._observed = covariance("observed_cov", observed_cov, outputs, "row of A")
         self.alpha = checks.positive("alpha", alpha)
 
-        self._initial_root = np.sqrt(self.alpha) * np.linalg.cholesky(self.initial_cov)
-        self._observed_root = np.linalg.cholesky(self.observed_cov)
-        self._split = RowSpace(checks.numbers("A √(α initial_cov)", self.A @ self._initial_root))
+        self._initial_root = Root.of(self._initial, self.alpha)
+        self._observed_root = Root.of(self._observed)
+        self._split = RowSpace(
+            checks.numbers("A √(α initial_cov)", self._initial_root.after(self.A))
+        )
         self._surprise = self.y - self.predict(self.initial_mean)
 
     def predict(self, points: ArrayLike) -> Array:
@@ -64,7 +70,7 @@ class LinearProblem:
     @cached_property
     def mud_gain(self) -> Array:
         """αΣ_init Aᵀ Σ_pred⁺: how the MUD point moves with y."""
-        return self._initial_root @ self._split.pseudo_inverse
+        return self._initial_root.times(self._split.pseudo_inverse)
 
     @cached_property
     def mud_point(self) -> Array:
@@ -91,9 +97,17 @@ class LinearProblem:
     # Covariances
 
     @cached_property
+    def initial_cov(self) -> Array:
+        return _full(self._initial)
+
+    @cached_property
+    def observed_cov(self) -> Array:
+        return _full(self._observed)
+
+    @cached_property
     def predicted_cov(self) -> Array:
         """A αΣ_init Aᵀ."""
-        return _gram(self.A @ self._initial_root)
+        return _gram(self._initial_root.after(self.A))
 
     @cached_property
     def updated_cov(self) -> Array:
@@ -108,12 +122,12 @@ class LinearProblem:
     @cached_property
     def updated_eigenvalues(self) -> Array:
         """The spectrum of `updated_cov`, largest first."""
-        return _spectrum(self._updated_root)
+        return self._spectrum_of(lambda problem: problem._updated_root)
 
     @cached_property
     def posterior_eigenvalues(self) -> Array:
         """The spectrum of `posterior_cov`, largest first."""
-        return _spectrum(self._posterior_root)
+        return self._spectrum_of(lambda problem: problem._posterior_root)
 
     @cached_property
     def effective_regularisation(self) -> Array:
@@ -125,7 +139,8 @@ class LinearProblem:
     @cached_property
     def updated_std(self) -> Array:
         """Each parameter's standard deviation under the updated density."""
-        return np.linalg.norm(self._updated_root, axis=1)
+        pulled_back = np.linalg.norm(self._observed_root.after(self.mud_gain), axis=1)
+        return np.hypot(self._initial_root.deviations_across(self._split.informed), pulled_back)
 
     def interval(self, level: float = 0.95) -> Array:
         """For each parameter, the two ends of the central `level` of the updated density."""
@@ -135,7 +150,7 @@ class LinearProblem:
     @property
     def narrowing(self) -> Array:
         """For each parameter, the updated standard deviation as a share of the initial one."""
-        return self.updated_std / np.linalg.norm(self._initial_root, axis=1)
+        return self.updated_std / self._initial_root.deviations
 
     # Functionals: call one with a point, or with points along the last axis.
 
@@ -169,6 +184,18 @@ class LinearProblem:
         """The data-consistent functional, which MUD minimises."""
         return self.mismatch + self.modified_regulariser
 
+    def sections(self, pair: list[int]) -> tuple[Quadratic, Quadratic]:
+        """T and J over the parameters in `pair`, with the others held at MAP and at MUD."""
+        units = (np.arange(len(self.initial_mean))[:, None] == pair) * 1.0
+        found = []
+        for point, removed in ((self.map_point, 0), (self.mud_point, self.rank)):
+            held, informed = point - units @ point[pair], self._split.informed[:, :removed]
+            belief = self._initial_root.solve(np.c_[units, self.initial_mean - held])
+            data = self._in_noise_units(np.c_[self.A[:, pair], self.y - self.predict(held)])
+            rows = np.vstack([data, belief - informed @ (informed.T @ belief)])
+            found.append(Quadratic(rows[:, :-1], rows[:, -1]))
+        return found[0], found[1]
+
     # Diagnostics
 
     @property
@@ -182,7 +209,7 @@ class LinearProblem:
         if self.rank < len(self.y):
             return 0.0
         # The largest singular value of the inverse stays accurate where the smallest would not.
-        return float(linalg.svdvals(self._split.pseudo_inverse @ self._observed_root)[0] ** -2)
+        return float(linalg.svdvals(self._observed_root.after(self._split.pseudo_inverse))[0] ** -2)
 
     @property
     def predictable(self) -> bool:
@@ -201,13 +228,10 @@ class LinearProblem:
     # Factors
 
     def _in_noise_units(self, outputs: Array) -> Array:
-        return linalg.solve_triangular(self._observed_root, outputs, lower=True)
+        return self._observed_root.solve(outputs)
 
     def _penalty(self, directions: Array) -> Quadratic:
-        whiten = linalg.solve_triangular(
-            self._initial_root, np.eye(len(self.initial_mean)), lower=True
-        )
-        factor = directions.T @ whiten
+        factor = directions.T @ self._initial_root.solve(np.eye(len(self.initial_mean)))
         return Quadratic(factor, factor @ self.initial_mean)
 
     @cached_property
@@ -216,28 +240,57 @@ class LinearProblem:
         outputs, signal, turn = np.linalg.svd(
             self._in_noise_units(self._split.response), full_matrices=False
         )
-        directions = self._initial_root @ self._split.informed @ turn.T
+        directions = self._initial_root.times(self._split.informed @ turn.T)
         return outputs, np.maximum(signal, 1e-150), directions
 
     @cached_property
     def _updated_root(self) -> Array:
         # With the largest gains first, a triangular root keeps each out of the smaller columns.
         order = np.argsort(-np.abs(self.mud_gain).max(axis=0))
-        noise_root = np.linalg.cholesky(self.observed_cov[np.ix_(order, order)])
-        return np.hstack(
-            [self._initial_root @ self._split.uninformed, self.mud_gain[:, order] @ noise_root]
+        noise = (
+            self._observed[order]
+            if self._observed.ndim == 1
+            else self._observed[np.ix_(order, order)]
         )
+        pulled_back = Root.of(noise).after(self.mud_gain[:, order])
+        return np.hstack([self._initial_root.times(self._split.uninformed), pulled_back])
+
+    def _spectrum_of(self, root: Callable[["LinearProblem"], Array]) -> Array:
+        reduced, untouched = self._reduced
+        return -np.sort(-np.r_[_spectrum(root(reduced or self)), untouched])
+
+    @cached_property
+    def _reduced(self) -> tuple["LinearProblem | None", Array]:
+        """A smaller problem with the same spectra but for some initial variances, and those.
+
+        Among parameters of one variance, only the span of A's rows is touched by the data.
+        """
+        outputs, parameters = self.A.shape
+        if parameters <= _SMALL or not self._initial_root.diagonal:
+            return None, np.empty(0)
+        levels, counts = np.unique(self._initial, return_counts=True)
+        blocks = [self.A[:, self._initial == level] for level in levels]
+        A = np.hstack([block @ np.linalg.qr(block.T)[0] for block in blocks])
+        kept = np.minimum(counts, outputs)
+        reduced = LinearProblem(
+            A, self.y, None, None, levels.repeat(kept), self._observed, self.alpha
+        )
+        return reduced, self.alpha * levels.repeat(counts - kept)
 
     @cached_property
     def _posterior_root(self) -> Array:
         _, signal, directions = self._signal_to_noise
         return np.hstack(
-            [self._initial_root @ self._split.uninformed, directions / np.hypot(1, signal)]
+            [self._initial_root.times(self._split.uninformed), directions / np.hypot(1, signal)]
         )
 
 
 def _vector_or_zeros(name: str, value: ArrayLike | None, size: int, each: str) -> Array:
     return np.zeros(size) if value is None else checks.vector(name, value, size, each).copy()
+
+
+def _full(cov: Array) -> Array:
+    return np.diag(cov) if cov.ndim == 1 else cov
 
 
 def _gram(root: Array) -> Array:

@@ -22,12 +22,6 @@ class Quadratic:
     def __add__(self, other: "Quadratic") -> "Quadratic":
         return Quadratic(np.vstack([self.factor, other.factor]), np.r_[self.target, other.target])
 
-    def section(self, pair: list[int], through: Array) -> "Quadratic":
-        """The function of two parameters, with the others held at `through`."""
-        held = np.array(through, dtype=float)
-        held[pair] = 0
-        return Quadratic(self.factor[:, pair], self.target - self.factor @ held)
-
     def contours(
         self, radii: ArrayLike, near: ArrayLike, reach: float, points: int = 97
     ) -> tuple[Array, Array, Array]:

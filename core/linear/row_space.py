@@ -1,10 +1,9 @@
 """The rank and pseudo-inverse of a matrix whose rows may be in very different units."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import linalg
 
+from core.caching import cached_property
 from core.checks import Array, InputError
 
 
@@ -17,12 +16,17 @@ class RowSpace:
         if self._units.min() < 1e-140:
             raise InputError(f"row {self._units.argmin()} of A is too small to square; rescale it")
         rows, columns = matrix.shape
-        left, values, right = np.linalg.svd(matrix / self._units, full_matrices=rows < columns)
+        left, values, right = np.linalg.svd(matrix / self._units, full_matrices=False)
         self._rounding = 4 * max(rows, columns) * np.finfo(float).eps
         self.rank = int(np.sum(values > self._rounding * values[0]))
-        self.informed, self.uninformed = right[: self.rank].T, right[self.rank :].T
+        self.informed = right[: self.rank].T
         self._left, self._values = left[:, : self.rank], values[: self.rank]
         self.response = self._units * self._left * self._values
+
+    @cached_property
+    def uninformed(self) -> Array:
+        """The other directions. For a long row they are very many, so few results need them."""
+        return np.asarray(np.linalg.qr(self.informed, mode="complete")[0][:, self.rank :])
 
     @cached_property
     def pseudo_inverse(self) -> Array:

@@ -4,13 +4,12 @@ Adding a row to A adds one term to each estimate. A triangular factor holds thos
 the problems at once, and a running sum gives every estimate.
 """
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
 from core import checks
+from core.caching import cached_property
 from core.checks import Array, InputError
 
 

@@ -5,7 +5,6 @@ correlations, whitening is W = L⁻¹ S⁻¹. Every method works along the last 
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from core import checks
+from core.caching import cached_property
 from core.checks import Array, InputError
 
 

@@ -7,12 +7,12 @@ for a fault of that size.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from core.caching import cached_property
 from core.checks import Array
 from core.maps.noise import Noise
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.caching import cached_property
 from core.checks import Array
 from core.maps.pca import triangle
 from core.sampled import predictability

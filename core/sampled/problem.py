@@ -1,6 +1,5 @@
 """Sample-based problems: update an initial density by the ratio of observed to predicted."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from core import checks
+from core.caching import cached_property
 from core.checks import Array, InputError
 from core.maps.pca import triangle
 from core.sampled.distributions import Curve, log_density, moments, quantiles, smooth

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,7 +16,8 @@ from core.calibration.estimation import PROPOSED_RUNS, propose
 from core.calibration.measured import AUTO
 from core.files.options import ARRAY_ROLES, COLUMN_ROLES
 from core.words import split_names
-from dashboard.commands import summaries
+from dashboard.commands import summaries, warming
+from dashboard.commands.outputs import write
 
 _PORT = 5006
 _OF_A_STUDY = (
@@ -70,6 +72,12 @@ def _arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
         arguments.files += rest
+    if arguments.run is _export:
+        of_a_slide = [arguments.chapter, arguments.slider, arguments.figure, arguments.set]
+        if arguments.course and any(of_a_slide):
+            parser.error("--course takes no chapter, --slider, --figure or --set")
+        if not arguments.course and not all(of_a_slide[:2]):
+            parser.error("export needs a chapter and --slider, or --course")
     return arguments
 
 
@@ -78,6 +86,7 @@ def _parser() -> _Parser:
     parser.add_argument("--port", type=_port, default=_PORT, help=f"default: {_PORT}")
     parser.add_argument("--address", help="where to listen (default: this machine only)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     parser.set_defaults(run=_serve)
     commands = parser.add_subparsers(title="commands")
 
@@ -107,12 +116,28 @@ def _parser() -> _Parser:
     add("--runs", type=_count, default=PROPOSED_RUNS, help=f"default: {PROPOSED_RUNS}")
     add("-o", "--output", type=Path, default=Path("next.csv"), help="default: next.csv")
 
-    add = _command(commands, "export", _export, "write a chapter as one HTML file")
-    add("chapter")
-    add("--slider", required=True, metavar="NAME", help="the slider that keeps working")
+    add = _command(commands, "export", _export, "write a slide, or the course, to use offline")
+    add("chapter", nargs="?")
+    add("--slider", metavar="NAME", help="the slider that keeps working")
+    add("--figure", type=split_names, action="extend", default=[], help="one or two to show")
     add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE")
-    add("-o", "--output", type=Path, help="default: CHAPTER-NAME.html")
+    add("--course", action="store_true", help="write every tour, as a folder")
+    add("-o", "--output", type=Path, help="default: CHAPTER-NAME.html, or course")
+
+    add = _command(commands, "talk", _talk, "give a talk that is written in Markdown")
+    add("file", type=Path)
+    add("-o", "--output", type=Path, help="write an .html or a .pdf file instead of serving")
+    add("--port", type=_port, default=argparse.SUPPRESS, help=f"default: {_PORT}")
+    add("--address", default=argparse.SUPPRESS, help="default: this machine only")
+    add("--no-browser", action="store_true", default=argparse.SUPPRESS, help="open no browser")
     return parser
+
+
+def _version() -> str:
+    try:
+        return metadata.version("mud-explorer")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
 
 
 def _add_study(add: Any) -> None:
@@ -149,13 +174,20 @@ def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str)
     return parser.add_argument
 
 
-def _serve(arguments: argparse.Namespace) -> None:
+def _serve(arguments: argparse.Namespace, application: Any = None) -> None:
+    warming.start()
     from dashboard.commands.serving import serve
 
-    serve(arguments.address or "127.0.0.1", arguments.port, browse=not arguments.no_browser)
+    serve(
+        arguments.address or "127.0.0.1",
+        arguments.port,
+        browse=not arguments.no_browser,
+        application=application,
+    )
 
 
 def _serve_class(arguments: argparse.Namespace) -> None:
+    warming.start()
     from dashboard.commands.serving import serve
 
     serve(
@@ -188,25 +220,28 @@ def _propose(arguments: argparse.Namespace) -> None:
     if any(Path(file).resolve() == path.resolve() for file in arguments.files):
         raise core.InputError(f"{path} holds runs that you have made; name a new file with -o")
     content, remarks = propose(**_study(arguments), runs=arguments.runs)
-    _write(path, content)
+    write(path, content)
     print(summaries.proposal(path, arguments.runs, remarks))
 
 
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise core.InputError(f"cannot write {path}: {error.strerror}") from None
-
-
 def _export(arguments: argparse.Namespace) -> None:
-    from dashboard.chapters import configured
-    from dashboard.shell.export import slide
+    from dashboard.commands import exporting
 
-    file = slide(*configured(arguments.chapter, dict(arguments.set)), arguments.slider)
-    path = arguments.output or Path(file.name)
-    _write(path, file.content)
-    print(f"Wrote {path} ({len(file.content) / 1e6:.1f} MB).")
+    if arguments.course:
+        return exporting.course(arguments.output or Path("course"))
+    exporting.slide(
+        arguments.chapter, dict(arguments.set), arguments.slider, arguments.figure, arguments.output
+    )
+
+
+def _talk(arguments: argparse.Namespace) -> None:
+    if arguments.output:
+        from dashboard.commands import exporting
+
+        return exporting.talk(arguments.file, arguments.output)
+    from dashboard.commands.talking import application
+
+    _serve(arguments, application(arguments.file))
 
 
 def _expect(holds: object, text: str, expected: str) -> None:

@@ -6,16 +6,15 @@ import os
 import socket
 import webbrowser
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 from bokeh.server.util import check_allowlist
-from panel.io.application import build_single_handler_application
+from panel.io.application import Application, build_single_handler_application
 from panel.io.server import Server
-from threadpoolctl import threadpool_limits
 from tornado.httputil import HTTPServerRequest
 from tornado.ioloop import PeriodicCallback
 from tornado.process import task_id
@@ -24,23 +23,12 @@ from tornado.web import ErrorHandler, RedirectHandler
 
 from core import InputError
 from dashboard.chapters import CHAPTERS
+from dashboard.commands.static import Scripts
+from dashboard.commands.warming import warm_up
 from dashboard.shell.session import Session
 
 ROUTE = "/dashboard"
 _EVERYWHERE = ("0.0.0.0", "::")
-
-
-@cache
-def warm_up() -> None:
-    """Render every chapter once, so that the first visitor waits no longer than the rest."""
-    # The matrices are small: a second BLAS thread slows a frame and takes another viewer's core.
-    threadpool_limits(1)
-    for name in ("", *CHAPTERS):
-        Session(CHAPTERS).on_open(f"chapter={name}")
-    # Each closed tab sets off a full collection, which would stall the room while it looked
-    # through all that the libraries hold.
-    gc.collect()
-    gc.freeze()
 
 
 def serve(
@@ -50,29 +38,42 @@ def serve(
     origins: Sequence[str] | None = None,
     processes: int = 1,
     browse: bool = False,
+    application: Application | None = None,
 ) -> None:
-    """Serve until interrupted.
+    """Serve the dashboard, or another `application` in its place, until interrupted.
 
     Given `origins`, pages may connect from those alone; an empty list means this machine's names.
     """
     port = _free_port(address, port)
     hosts = [_origin(each, port) for each in origins or _own_names(address)]
-    print("Preparing the chapters…", flush=True)
-    warm_up()
     if not hasattr(os, "fork"):
         processes = 1
+    warming = warm_up()
+    if processes > 1:
+        # What is ready before the fork is shared by all the processes.
+        print("Preparing the chapters…", flush=True)
+        warming.join()
+        Session(CHAPTERS).on_covers()
+    # Each closed tab sets off a full collection, which would stall the room while it looked
+    # through all that the libraries hold.
+    gc.freeze()
     first_process = os.getpid()
     shared = origins[0].rstrip("/") if origins and "://" in origins[0] else f"http://{hosts[0]}"
     try:
         # With several processes, only the forked ones return from here; the first watches them.
         server = Server(
-            {ROUTE: build_single_handler_application(Path(__file__).parents[1])},
+            {ROUTE: application or build_single_handler_application(Path(__file__).parents[1])},
             address=address,
             port=port,
             allow_websocket_origin=hosts,
             num_procs=processes,
-            extra_patterns=[("/", RedirectHandler, {"url": ROUTE[1:], "permanent": False})],
+            extra_patterns=[
+                ("/", RedirectHandler, {"url": ROUTE[1:], "permanent": False}),
+                (f"{ROUTE}/", RedirectHandler, {"url": f"..{ROUTE}", "permanent": False}),
+                (Scripts.ROUTE, Scripts),
+            ],
             use_index=False,
+            websocket_compression_level=1,
             check_unused_sessions_milliseconds=5000,
         )
         if origins is not None:

@@ -2,24 +2,31 @@
 
 import asyncio
 import json
+import threading
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import param
+from bokeh.document import Document
 from panel.custom import JSComponent
+from panel.io import state
 
 from dashboard.shell import markup
 from dashboard.shell.chapter import Chapter
-from dashboard.shell.session import Session
+from dashboard.shell.tab import Tab
 
 # Frames are computed off the event loop, so one viewer's slow request holds up nobody else.
 # Threads start on demand, and a viewer has one request in flight, so there is one for each.
-_WORKERS = ThreadPoolExecutor(max_workers=64, thread_name_prefix="frame")
+_WORKERS = ThreadPoolExecutor(max_workers=256, thread_name_prefix="frame")
+_HEARTBEAT_SECONDS = 1.0
 
 
 class Connection(JSComponent):
-    """The whole page; or, given a `query`, the chapter it names as a notebook cell's output."""
+    """The whole page; or, given a `query`, the chapter it names as a notebook cell's output.
+
+    `worker` names the program that does heavy work for these chapters.
+    """
 
     query = param.String(default="")
     look = param.Dict()
@@ -28,10 +35,12 @@ class Connection(JSComponent):
     _esm = 'export { render } from "mud/live";'
     _importmap = markup.import_map()
 
-    def __init__(self, chapters: Mapping[str, Chapter], **params: Any) -> None:
+    def __init__(self, chapters: Mapping[str, Chapter], worker: str = "", **params: Any) -> None:
         super().__init__(look=markup.look(), margin=0, **params)
-        self._session = Session(chapters)
+        self._tab = Tab(chapters, worker)
+        self._unwanted = threading.Event()
         self._in_turn = asyncio.Lock()
+        self.listening = False
 
     def _get_model(self, *args: Any, **kwargs: Any) -> Any:
         model: Any = super()._get_model(*args, **kwargs)
@@ -40,13 +49,45 @@ class Connection(JSComponent):
         return model
 
     async def _handle_msg(self, message: str) -> None:  # type: ignore[override]
-        async with self._in_turn:
-            reply = await asyncio.get_running_loop().run_in_executor(
-                _WORKERS, self._answer, message
-            )
-        self._send_msg(reply)
-
-    def _answer(self, message: str) -> str:
-        # One JSON string passes through Bokeh's serialiser untouched, which is much the fastest.
         number, request = json.loads(message)
-        return json.dumps([number, self._session.answer(request)], separators=(",", ":"))
+        self.listening = True
+        if request["type"] == "cancel":
+            self._unwanted.set()
+            return self._send_msg(_packed(number, {}))
+        context = state.curdoc and state.curdoc.session_context
+        async with self._in_turn:
+            unwanted = self._unwanted = threading.Event()
+
+            def answer() -> str:
+                return _packed(number, self._tab.answer(request, unwanted.is_set))
+
+            work = asyncio.get_running_loop().run_in_executor(_WORKERS, answer)
+            while (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[1]:
+                # Bokeh itself takes a quarter of a minute to give a closed tab up.
+                if getattr(getattr(context, "session", None), "connection_count", 1) == 0:
+                    unwanted.set()
+                else:
+                    self._send_msg(
+                        _packed(number, {"working": True, "progress": self._tab.progress})
+                    )
+        self._send_msg(work.result())
+
+    def announce(self, notices: list[str], chapters: Mapping[str, Chapter] | None) -> None:
+        """Tell the page unasked. Given new `chapters`, it opens itself again from those."""
+        if chapters:
+            self._tab = Tab(chapters)
+        self._send_msg(_packed(None, {"notices": notices, "changed": bool(chapters)}))
+
+    def serve(self, document: Document) -> None:
+        """As the whole page of this visit."""
+        document.template = markup.render("served", logo=markup.logo())  # type: ignore[assignment]
+        # The page reports a lost connection itself, and returns to a new session by its address.
+        document.config.update(reconnect_session=False, notify_connection_status=False)
+        tab = self._tab
+        document.on_session_destroyed(lambda _: tab.close())
+        self.server_doc(document, title="MUD Explorer", location=False)
+
+
+def _packed(number: int | None, reply: dict[str, Any]) -> str:
+    # One JSON string passes through Bokeh's serialiser untouched, which is much the fastest.
+    return json.dumps([number, reply], separators=(",", ":"))

@@ -2,7 +2,9 @@
 
 import json
 import math
+from bisect import bisect
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -184,10 +186,19 @@ class Controls(param.Parameterized):
         """Take uploaded files, or raise and change nothing. Returns notices."""
         raise InputError("this chapter takes no files")
 
+    def files(self) -> list[str]:
+        """The names of the uploads that are still needed."""
+        return []
+
+    def too_long(self) -> dict[str, Any]:
+        """The values that no link can hold."""
+        return {k: v for k, v in self.values().items() if len(spell(v)) > _LONGEST_IN_A_LINK}
+
     def defaults(self) -> dict[str, Any]:
         return {name: control.default for name, control in self.declared().items()}
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Any]:
         return {
             name: each for name, each in cls.param.objects().items() if isinstance(each, _Control)
@@ -206,10 +217,16 @@ class Controls(param.Parameterized):
         }
         return {name: text for name, text in texts.items() if 0 < len(text) <= _LONGEST_IN_A_LINK}
 
+    def sliders(self) -> list[str]:
+        """Those that have an effect now."""
+        inactive, declared = self.inactive(), self.declared()
+        return [n for n, each in declared.items() if each.widget == "slider" and n not in inactive]
+
     def stops(self, name: str) -> list[float]:
         stops = self.declared()[name].stops
-        low, high = self.limits().get(name, (stops[0], stops[-1]))
-        return sorted({low, high, *(stop for stop in stops if low < stop < high)})
+        if (limits := self.limits().get(name)) is None:
+            return stops
+        return sorted({*limits, *stops[bisect(stops, limits[0]) : bisect(stops, limits[1])]})
 
     def reset(self) -> None:
         self.param.update(self.defaults())

@@ -1,100 +1,98 @@
-"""Things to take away: a figure's data, and a page that works without Python or a network."""
+"""Pages that work without Python or a network: one slide, a talk, or the whole course."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from bokeh.resources import Resources
 from markupsafe import Markup
 
 from core import InputError
-from core.files.writing import csv_bytes
-from dashboard.shell import markup, messages
-from dashboard.shell.chapter import Chapter, File
+from dashboard.shell import glossary, links, markup, messages
+from dashboard.shell.chapter import Chapter, File, Step
 from dashboard.shell.controls import Controls
-from dashboard.shell.figures import Layer
-from dashboard.shell.frame import Columns, View
+from dashboard.shell.covers import cover
+from dashboard.shell.recording import Budget, Take, beats, pack, record, take
 
-_MOST_FRAMES = 101
+Report = Callable[[float], object]
 
-
-def figure_csv(chapter: Chapter, controls: Controls, name: str) -> File:
-    """One row per point drawn. `part` tells apart the lines of one series."""
-    figure = next(each for each in chapter.figures if each.name == name)
-    frame = chapter.frame(controls)
-    view = frame.views.get(name, View())
-    head = ("series", "part", view.x_label or figure.x.label, view.y_label or figure.y.label)
-    rows: list[tuple[Any, ...]] = [(*head, "value")]
-    for layer in {layer.data: layer for layer in figure.layers}.values():
-        if layer.data in frame.data:
-            series = layer.label or layer.data.replace("_", " ")
-            rows += [(series, *row) for row in _rows(layer, frame.data[layer.data])]
-    return File(f"{chapter.name}-{name}.csv", csv_bytes(rows))
+_SLIDE = Budget(frames=101, size=4e6)
+_COURSE = Budget(frames=41, size=4.5e5)
+# With the libraries and the pages, twelve slides stay under 15 MB.
+_TALK_SLIDE_SIZE, _TALK_FRAMES = 8.5e5, 61
 
 
-def _rows(layer: Layer, columns: Columns) -> Iterator[tuple[Any, ...]]:
-    x, y = np.atleast_2d(columns["x"], columns["y"])
-    value = columns.get("value", columns.get("text", np.array([""])))
-    if layer.kind == "image":
-        x, y = np.meshgrid(_centres(x[0], value.shape[1]), _centres(y[0], value.shape[0]))
-    elif layer.kind in ("lines", "fills"):
-        value = value[:, None]
-    table = np.broadcast_arrays(np.arange(1, len(x) + 1)[:, None], x, y, value)
-    return zip(*(column.ravel().tolist() for column in table), strict=True)
-
-
-def _centres(span: np.ndarray, count: int) -> np.ndarray:
-    return span[0] + (np.arange(count) + 0.5) * (span[1] - span[0]) / count
-
-
-def slide(chapter: Chapter, controls: Controls, slider: str) -> File:
-    """One HTML file holding the chapter's frames over a slider's range."""
-    usable = set(messages.control_parts(controls)["stops"]) - controls.inactive()
-    if slider not in usable:
-        names = ", ".join(name for name in controls.declared() if name in usable)
-        raise InputError(f"{chapter.name} has no slider “{slider}” here; choose from {names}")
-    current, stops = getattr(controls, slider), controls.stops(slider)
-    chosen = np.linspace(0, len(stops) - 1, min(len(stops), _MOST_FRAMES)).round().astype(int)
-    stops = sorted({current, *(stops[index] for index in chosen)})
-
-    first = messages.frame_parts(chapter, chapter.frame(controls))
-    frames = [_frame_at(chapter, controls, slider, stop, first) for stop in stops]
-    opening = {
-        "html": markup.render("slide_page", chapter=chapter, slider=slider, controls=controls),
-        "chapter": chapter.name,
-        "title": chapter.title,
-        "display": {},
-        **messages.page(chapter),
-        "tour": [],
-        "values": {slider: current},
-        "stops": {slider: stops},
-    }
-    html = markup.render(
-        "slide",
-        title=chapter.title,
-        logo=markup.logo(),
-        scripts=map(Markup, Resources("inline", components=["bokeh", "bokeh-mathjax"]).js_raw),
-        import_map=_script_json(markup.import_map()),
-        recording=_script_json(
-            {"look": markup.look(), "opening": opening, "first": first, "frames": frames}
-        ),
+def slide(
+    chapter: Chapter,
+    controls: Controls,
+    slider: str,
+    figures: Sequence[str] = (),
+    report: Report = float,
+) -> File:
+    """One picture that fills its frame. By default, it has the figures that the tour shows with
+    this slider."""
+    if slider not in (usable := controls.sliders()):
+        raise InputError(
+            f"{chapter.name} has no slider “{slider}” here; choose from {', '.join(usable)}"
+        )
+    layout = chapter.frame(controls).layout
+    step = Step(
+        "", "", formula="", figures=chapter.staged(layout, figures, [slider]), controls=[slider]
     )
-    return File(f"{chapter.name}-{slider}.html", html.encode())
+    recorded = record({replace(chapter, tour=[step]): [Take(controls, slider)]}, _SLIDE, report)
+    page = _page(chapter.title, "slide", [chapter.name], _libraries() + _scripts(recorded))
+    return File(f"{chapter.name}-{slider}.html", page)
 
 
-def _frame_at(
-    chapter: Chapter, controls: Controls, slider: str, value: float, first: messages.Parts
-) -> dict[str, Any]:
-    """How the frame at this value differs from the first, or why there is none."""
-    before = controls.values()
-    try:
-        controls.apply({slider: value})
-        return messages.changes(first, messages.frame_parts(chapter, chapter.frame(controls)))
-    except InputError as error:
-        return {"error": str(error)}
-    finally:
-        controls.param.update(before)
+def talk(title: str, slides: Mapping[str, Chapter], report: Report = float) -> bytes:
+    takes = {each: list(beats(each)) for each in slides.values()}
+    with_sliders = sum(bool(each.slider) for wanted in takes.values() for each in wanted)
+    budget = Budget(_TALK_FRAMES, _TALK_SLIDE_SIZE * len(slides) / max(with_sliders, 1))
+    recorded = record(takes, budget, report, slides.values())
+    return _page(title, "talk", list(slides), _libraries() + _scripts(recorded))
+
+
+def course(chapters: Mapping[str, Chapter], report: Report = float) -> dict[str, bytes]:
+    """The files of a folder. Recordings are scripts, which load from a file address too."""
+    takes = {each: [take(each, each.tour[0], {}), *beats(each)] for each in chapters.values()}
+    for query in (query for answer in glossary.ANSWERS for query in answer.links.values()):
+        link = links.read(query, chapters)
+        if link.chapter and "step" not in link.display:
+            takes[link.chapter].append(take(link.chapter, link.chapter.tour[0], link.settings))
+    recorded = record(takes, _COURSE, report, chapters.values())
+    covers = {name: str(cover(each)) for name, each in chapters.items()}
+    recorded["opening"] = pack(
+        messages.opening(None, chapters.values(), recorded=True) | {"covers": covers}
+    )
+    scripts = zip(recorded, _scripts(recorded), strict=True)
+    return {
+        "index.html": _page("MUD Explorer", "course", list(chapters), [], ["libraries.js"]),
+        "libraries.js": "\n".join(_libraries()).encode(),
+        **{f"recordings/{name}.js": script.encode() for name, script in scripts},
+    }
+
+
+def _libraries() -> list[str]:
+    return Resources("inline", components=["bokeh", "bokeh-mathjax"]).js_raw
+
+
+def _scripts(recorded: Mapping[str, str]) -> list[str]:
+    return [f'recordings["{name}"]="{packed}"' for name, packed in recorded.items()]
+
+
+def _page(
+    title: str, kind: str, names: list[str], scripts: list[str], sources: Sequence[str] = ()
+) -> bytes:
+    return markup.render(
+        "exported",
+        title=title,
+        logo=markup.logo(),
+        scripts=map(Markup, scripts),
+        sources=sources,
+        import_map=_script_json(markup.import_map()),
+        contents=_script_json({"look": markup.look(), "kind": kind, "names": names}),
+    ).encode()
 
 
 def _script_json(value: Any) -> Markup:

@@ -25,6 +25,11 @@ def read(query: str, chapters: Mapping[str, Chapter]) -> Link:
     fields = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     name = fields.pop("chapter", "")
     link = Link(chapters.get(name))
+    first = next(iter(chapters.values()))
+    if first.slide:
+        # A talk has no opening page, and may have lost the slide since the link was made.
+        fields = {"present": "1", "step": "1"} | (fields if link.chapter else {})
+        link.chapter = link.chapter or first
     if name and not link.chapter:
         link.notices.append(
             f"There is no chapter “{name[:40]}”. The chapters are {', '.join(chapters)}."

@@ -21,6 +21,8 @@ _STYLE = ASSETS / "style"
 
 def _prose(text: str, chapter: str = "") -> Markup:
     """Our own words, with $TeX$ marked for typesetting, and each term where it first stands."""
+    if isinstance(text, Markup):
+        return text
     seen: set[int] = set()
 
     def mark(match: re.Match[str]) -> str:
@@ -87,6 +89,7 @@ def stylesheet() -> str:
         "glossary",
         "stage",
         "presenting",
+        "talks",
         "narrow",
         "print",
     )

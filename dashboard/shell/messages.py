@@ -1,28 +1,41 @@
 """What is sent to the browser: a page once, then only the parts of each frame that changed."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from dashboard.shell import plotting
+from core import InputError
 from dashboard.shell.chapter import Chapter, Step
 from dashboard.shell.controls import Controls
+from dashboard.shell.documents import document
 from dashboard.shell.frame import Frame
-from dashboard.shell.markup import render
+from dashboard.shell.markup import logo, render
 
 # Each part maps names to JSON values, so that two states can be compared name by name.
 Parts = dict[str, dict[str, Any]]
 
 
-def page(chapter: Chapter) -> dict[str, Any]:
-    """The parts of a chapter that no control changes."""
+def opening(
+    chapter: Chapter | None, listed: Iterable[Chapter], *, recorded: bool = False
+) -> dict[str, Any]:
+    """The parts of a page that no control changes. With no chapter, it is the opening page."""
+    html = render("page", chapter=chapter, chapters=listed, recorded=recorded, logo=logo())
+    if chapter is None:
+        return {"html": html, "chapter": "", "title": "MUD Explorer"}
     return {
+        "html": html,
+        "chapter": chapter.name,
+        "title": f"{chapter.title} · MUD Explorer",
+        "heading": chapter.title,
+        "summary": chapter.summary,
+        "subject": chapter.subject,
+        "place": chapter.slide and chapter.slide.place,
         "figures": {
             figure.name: {
-                "document": plotting.document(figure),
+                "document": document(figure),
                 "aspect": figure.aspect,
                 "pointing": figure.pointing and vars(figure.pointing),
                 "gesture": figure.gesture and {"kind": figure.gesture.kind, **vars(figure.gesture)},
@@ -38,6 +51,7 @@ def page(chapter: Chapter) -> dict[str, Any]:
 def _step(step: Step) -> dict[str, Any]:
     question = step.question and step.question.settings
     return {
+        "title": step.title,
         "figures": step.figures,
         "controls": step.controls,
         "settings": step.settings,
@@ -74,6 +88,22 @@ def frame_parts(chapter: Chapter, frame: Frame) -> Parts:
             "layout": frame.layout,
         },
     }
+
+
+def at(
+    chapter: Chapter, controls: Controls, slider: str, value: float, base: Parts
+) -> dict[str, Any]:
+    """How the page at this value of a slider differs from `base`, or why it has no frame."""
+    before = controls.values()
+    try:
+        controls.apply({slider: value})
+        return changes(
+            base, control_parts(controls) | frame_parts(chapter, chapter.frame(controls))
+        )
+    except InputError as error:
+        return {"values": {slider: value}, "error": str(error)}
+    finally:
+        controls.param.update(before)
 
 
 def changes(old: Parts, new: Parts) -> Parts:

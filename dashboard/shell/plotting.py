@@ -1,11 +1,11 @@
-"""Compose a figure with HoloViews and render it, once per process, to a Bokeh document.
+"""Compose a figure with HoloViews and render it to a Bokeh document.
 
 Every viewer gets the same empty document, and web/plot.js writes frames into its data sources.
 A visit therefore costs the server no plot objects at all.
 """
 
 import threading
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -24,7 +24,6 @@ _SERIF = "'STIX Two Text', Cambria, 'Times New Roman', serif"
 _HOLOVIEWS = threading.Lock()
 
 
-@cache
 def document(figure: Figure) -> dict[str, Any]:
     """The figure without data, as JSON for BokehJS."""
     with _HOLOVIEWS:

@@ -25,6 +25,10 @@ class Uploads:
         files[name] += chunk
         self._files = files
 
+    @property
+    def size(self) -> int:
+        return sum(map(len, list(self._files.values())))
+
     def take(self) -> dict[str, bytes]:
         files, self._files = self._files, {}
         return {name: bytes(files.pop(name)) for name in list(files)}

@@ -68,10 +68,12 @@ def spectra(problem: LinearProblem) -> dict[str, Columns]:
         "spectrum": problem.updated_eigenvalues,
         "posterior_spectrum": problem.posterior_eigenvalues,
     }
-    return {
-        name: xy(np.flatnonzero(values > 0) + 1, values[values > 0])
-        for name, values in both.items()
-    }
+    count = len(problem.initial_mean)
+    # Of very many, the ends matter most: that is where the data have acted.
+    ranks = np.arange(count)
+    drawn = (np.minimum(ranks, ranks[::-1]) < 50) | (ranks % -(-count // 200) == 0)
+    shown = {name: drawn & (values > 0) for name, values in both.items()}
+    return {name: xy(ranks[shown[name]] + 1, values[shown[name]]) for name, values in both.items()}
 
 
 def decades(*layers: Columns, at_least: tuple[float, float] | None = None) -> tuple[float, float]:

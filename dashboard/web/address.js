@@ -1,9 +1,9 @@
 // Keep the address bar in step with the page. Where the page does not own one, only remember it.
 
-import { element } from "mud/dom";
-
 // Browsers refuse more than a few changes of address a second.
 const INTERVAL_MS = 350;
+
+export const LONGEST_IN_A_LINK = 1500;
 
 export class Address {
   query = "";
@@ -38,18 +38,7 @@ export class Address {
     this.#timer = null;
   }
 
-  async copy() {
-    const link = location.origin + this.#relative;
-    try {
-      await navigator.clipboard.writeText(link);
-      return "Link copied.";
-    } catch {
-      // A class on the local network has plain HTTP, where browsers offer no clipboard object.
-      const box = document.body.appendChild(element("textarea", { value: link, style: "position: fixed; opacity: 0" }));
-      box.select();
-      const copied = document.execCommand("copy");
-      box.remove();
-      return copied ? "Link copied." : "Copy the link from the address bar.";
-    }
+  get link() {
+    return new URL(this.#relative, location.href).href;
   }
 }

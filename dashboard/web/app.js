@@ -4,12 +4,13 @@
 import { Address } from "mud/address";
 import { Board } from "mud/board";
 import { Controls } from "mud/controls";
-import { element, stored } from "mud/dom";
+import { copy, element, stored } from "mud/dom";
 import { saveAttachment, saveFigure } from "mud/downloads";
 import { attachGlossary } from "mud/glossary";
 import { typeset } from "mud/math";
+import { asSlide } from "mud/slides";
 import { Status } from "mud/status";
-import { Steering } from "mud/steering";
+import { PARTS, Steering } from "mud/steering";
 import { Tour } from "mud/tour";
 import { Uploads } from "mud/uploads";
 
@@ -19,8 +20,8 @@ export class App {
   display = {};
   #openings = 0;
 
-  constructor(host, look, ask, { embedded, addressed }) {
-    this.look = look;
+  constructor(host, look, ask, { embedded, addressed, paper }) {
+    Object.assign(this, { look, paper });
     this.page = element("div", { className: "page" });
     this.root = element("div", { className: embedded ? "explorer embedded" : "explorer", tabIndex: -1 }, this.page);
     // In a notebook the layout answers to the width of the cell, not of the window.
@@ -28,10 +29,12 @@ export class App {
     const stylesheet = embedded ? look.stylesheet.replace(/@media(?= \(m..-width)/g, "@container") : look.stylesheet;
     host.replaceChildren(element("style", {}, stylesheet), this.root);
     this.status = new Status(this.root);
-    this.ask = (request) => this.status.during(ask(request));
+    // Frames fetched ahead are nobody's wait.
+    this.ask = (request) => this.status.during(ask(request), { quietly: request.type === "ahead" });
     this.address = new Address(addressed);
     this.uploads = new Uploads(this.ask);
 
+    if (paper) return;
     this.root.addEventListener("click", (event) => this.#click(event));
     (embedded ? this.root : document).addEventListener("keydown", (event) => this.#key(event));
     this.root.addEventListener("pointerdown", () => this.board && (this.board.holding = true));
@@ -51,7 +54,10 @@ export class App {
     for (const file of files) await this.uploads.send([file]);
     const reply = await this.ask({ type: "open", query, resume });
     if (opening !== this.#openings) return false;
-    if (reply.failed) return this.status.notify(reply.notices);
+    if (reply.failed) {
+      this.steering?.resume();
+      return this.status.notify(reply.notices);
+    }
 
     if (!navigating) this.display = { present: reply.display.present === "1" ? 1 : 0, theme: reply.display.theme };
     this.#mount(reply);
@@ -62,8 +68,16 @@ export class App {
       this.root.scrollIntoView();
     }
     this.status.notify([]);
-    this.#show(reply);
+    this.#accept(reply);
+    if (!reply.chapter) this.#cover(reply);
     return true;
+  }
+
+  // The server's own news: a talk has been saved, with or without a mistake.
+  async hear({ changed, notices }) {
+    const shown = Object.entries({ ...this.tour?.display, ...this.display }).filter(([, value]) => value !== undefined);
+    if (changed) await this.open(String(new URLSearchParams([["chapter", this.opened.chapter], ...shown])));
+    this.status.notify(notices);
   }
 
   #mount(reply) {
@@ -73,34 +87,55 @@ export class App {
     this.page.innerHTML = reply.html;
     if (this.address.owned) document.title = reply.title;
     typeset(this.page, this.look.concepts);
-    const show = (answer) => this.opened === reply && this.#show(answer);
     this.uploads.attach(this.page, (answer) => {
       this.status.notify([]);
-      show(answer);
+      if (this.opened === reply) this.#accept(answer);
     });
+    this.steering = null;
+    this.shown = {};
     if (reply.chapter) {
-      this.steering = new Steering(this.ask, show);
+      this.steering = new Steering(this.ask, (frame) => this.#show(frame), reply.chapter);
       this.controls = new Controls(this.page, this.steering);
       this.board = new Board(this.page, reply, this.controls, this.status);
-      this.tour = new Tour(this.page, reply.tour, this.controls, this.board);
+      if (this.paper) this.board.backend = "svg";
+      this.tour = new Tour(this.page, reply, this.controls, this.board);
       this.tour.resume(reply.display);
     }
     this.#dress();
   }
 
-  #show(reply) {
-    if (reply.notices?.length) this.status.notify(reply.notices);
-    if (reply.failed) return;
-    this.query = reply.query;
-    this.#remember();
-    if (!this.board) return;
-    const { sentence, readouts } = reply.words ?? {};
+  async #cover(opened) {
+    const { covers = {} } = await this.ask({ type: "covers" });
+    if (this.opened !== opened) return;
+    for (const node of this.page.querySelectorAll("[data-cover]")) node.innerHTML = covers[node.dataset.cover] ?? "";
+  }
+
+  #accept(reply) {
+    if (this.steering) this.steering.accept(reply);
+    else this.#show(reply);
+  }
+
+  // A frame holds every part of the page. Only those that differ from what is shown are touched.
+  #show(frame) {
+    if (frame.notices?.length) this.status.notify(frame.notices);
+    if (frame.query !== undefined) {
+      this.query = frame.query;
+      this.#remember();
+    }
+    if (!this.board || frame.failed) return;
+    const changes = {};
+    for (const part of PARTS) {
+      changes[part] = Object.fromEntries(Object.entries(frame[part]).filter(([name, each]) => this.shown[part]?.[name] !== each));
+    }
+    this.shown = frame;
+    const { sentence, readouts } = changes.words;
     if (sentence !== undefined) this.page.querySelector(".sentence").textContent = sentence;
     if (readouts !== undefined) this.page.querySelector(".readouts").innerHTML = readouts;
-    Object.assign(this.page.querySelector(".error"), { hidden: !reply.error, textContent: reply.error ?? "" });
-    if (reply.preview?.html !== undefined) this.page.querySelector(".preview").innerHTML = reply.preview.html;
-    this.controls.update(reply);
-    this.board.update(reply);
+    if (changes.preview.html !== undefined) this.page.querySelector(".preview").innerHTML = changes.preview.html;
+    Object.assign(this.page.querySelector(".error"), { hidden: !frame.error, textContent: frame.error ?? "" });
+    this.controls.update(changes);
+    if ("live" in frame.words) this.controls.restrict(frame.words.live);
+    this.board.update(changes);
   }
 
   #remember(options) {
@@ -129,7 +164,7 @@ export class App {
   }
 
   #visit(chapter) {
-    const remembered = this.address.owned && stored("sessionStorage", chapter);
+    const remembered = this.address.owned && !this.opened.place && stored("sessionStorage", chapter);
     return this.open(remembered || (chapter && `chapter=${chapter}`), { navigating: true });
   }
 
@@ -139,15 +174,15 @@ export class App {
     const index = this.tour ? this.tour.index + by : -2;
     const names = [...this.page.querySelectorAll(".bar [data-chapter]")].map((link) => link.dataset.chapter);
     const neighbour = names[names.indexOf(this.opened.chapter) + by];
-    // On stage, a chapter's title and formulas come before its first step.
-    const first = this.display.present ? -1 : 0;
+    // On stage, a chapter's title and formulas come before its first step. A talk's slide has none.
+    const { place } = this.opened;
+    const first = this.display.present && !place ? -1 : 0;
     if (index >= first && index < this.tour.beats.length) this.tour.go(index);
-    else if (neighbour === undefined) this.tour?.go(-1);
-    else {
+    else if (neighbour !== undefined && (neighbour || !place)) {
       this.changingChapter = true;
       if (await this.#visit(neighbour)) this.tour?.go(by > 0 ? first : this.tour.beats.length - 1);
       this.changingChapter = false;
-    }
+    } else if (!place) this.tour?.go(-1);
     this.#remember();
   }
 
@@ -155,6 +190,11 @@ export class App {
     const reply = await this.ask(request);
     if (reply.failed) this.status.notify(reply.notices);
     else await saveAttachment(reply);
+  }
+
+  async #copy(text, done, instead) {
+    const copied = await copy(text);
+    this.status.notify([copied ? done : instead], { briefly: copied });
   }
 
   #actions = {
@@ -171,7 +211,8 @@ export class App {
       this.tour.go(-1);
       this.#remember();
     },
-    copy: async () => this.status.notify([await this.address.copy()], { briefly: true }),
+    copy: () => this.#copy(this.address.link, "Link copied.", "Copy the link from the address bar."),
+    slide: () => this.#copy(asSlide(this), "Slide copied. Paste it into your talk's Markdown file.", asSlide(this)),
     glossary: () => {
       typeset(this.page, this.look.concepts, ".later");
       this.page.querySelector(".reference").showModal();

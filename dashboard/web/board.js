@@ -17,6 +17,7 @@ export class Board {
   data = {};
   views = {};
   figures = new Map();
+  backend = "canvas";
   #colours = {};
   #holding = false;
   #rest;
@@ -37,7 +38,7 @@ export class Board {
       this.figures.set(name, figure);
       this.sizes.observe(figure.host);
       this.sightings.observe(figure.host);
-      if (page.querySelector("aside")) attachGestures(figure, controls, () => this.data);
+      attachGestures(figure, controls, () => this.data);
     }
   }
 
@@ -46,7 +47,7 @@ export class Board {
       this.data[name] = Object.fromEntries(Object.entries(columns).map(([key, column]) => [key, decode(column)]));
     }
     for (const entry of this.node.querySelectorAll("[data-layer]")) {
-      entry.hidden = !this.data[entry.dataset.layer]?.x?.length;
+      entry.toggleAttribute("hidden", !this.data[entry.dataset.layer]?.x?.length);
     }
     Object.assign(this.views, views);
     if (words.layout) this.#arrange(this.layouts[words.layout]);
@@ -94,7 +95,7 @@ export class Board {
 
   // A new plot of a figure, holding the current frame.
   draw({ name, spec }, options) {
-    const plot = new Plot(spec, { colours: this.#colours, ...options });
+    const plot = new Plot(spec, { colours: this.#colours, backend: this.backend, ...options });
     plot.write(this.data);
     plot.look(this.views[name] ?? {});
     return plot;

@@ -1,16 +1,39 @@
 // Connect the widgets in templates/widgets.html to their values.
 
-import { element, pause } from "mud/dom";
+import { element, nextFrame } from "mud/dom";
 
-const SWEEP_MS = 7000;
+const SWEEP_MS = 6000;
+const SWEEP_FRAMES = 200;
+// Playing waits for this many frames to be in hand, so that it does not stutter.
+const LEAD = 6;
+
+// Coarse before fine, so that a few frames already cover the whole range.
+function spreadOut(values, most = 64) {
+  const order = new Set([0, values.length - 1]);
+  for (let parts = 2; parts <= most; parts *= 2) {
+    for (let i = 1; i < parts; i += 2) order.add(Math.round((i * (values.length - 1)) / parts));
+  }
+  return [...order].map((index) => values[index]);
+}
 
 class Slider {
   stops = [0];
 
-  constructor(node, set) {
+  constructor(node, set, steering) {
+    Object.assign(this, { steering, name: node.dataset.control, between: node.dataset.between });
     [this.box, this.range] = node.querySelectorAll("input");
     this.button = node.querySelector("[data-play]");
     this.set = set;
+    this.range.onpointerdown = () => {
+      this.playing = null;
+      steering.grab(this.name, spreadOut(this.stops));
+      const done = new AbortController();
+      const release = () => {
+        done.abort();
+        steering.release();
+      };
+      for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, { signal: done.signal });
+    };
     this.range.oninput = () => {
       this.playing = null;
       set(this.stops[this.range.valueAsNumber]);
@@ -48,26 +71,47 @@ class Slider {
   }
 
   set playing(run) {
+    if (this.run && !run) this.steering.release();
     this.run = run;
     this.button.ariaPressed = String(Boolean(run));
   }
 
+  // The stops, with values between them where the control allows those.
+  get sweep() {
+    const { stops, between } = this;
+    const parts = between ? Math.max(Math.round(SWEEP_FRAMES / stops.length), 1) : 1;
+    const rounded = between === "whole" ? Math.round : (value) => Number(value.toPrecision(6));
+    const filled = stops.flatMap((stop, i) =>
+      Array.from({ length: i + 1 < stops.length ? parts : 1 }, (_, k) => (k ? rounded(stop + (k * (stops[i + 1] - stop)) / parts) : stop)),
+    );
+    const stride = Math.ceil(filled.length / (1.3 * SWEEP_FRAMES));
+    return [...new Set(filled.filter((_, i) => i % stride === 0 || i === filled.length - 1))];
+  }
+
   async play() {
+    const { sweep, steering } = this;
+    const from = this.stops[this.range.valueAsNumber];
+    const values = from < sweep.at(-1) ? sweep.filter((value) => value > from) : sweep;
     const run = (this.playing = {});
-    const stride = Math.ceil(this.stops.length / 150);
-    const interval = Math.min((SWEEP_MS * stride) / this.stops.length, 700);
-    const last = () => this.stops.length - 1;
-    let index = this.range.valueAsNumber < last() ? this.range.valueAsNumber : -stride;
-    while (this.playing === run && index < last() && this.range.isConnected) {
-      index = Math.min(index + stride, last());
-      await Promise.all([this.set(this.stops[index]), pause(interval)]);
+    const going = () => this.playing === run && this.range.isConnected && steering.holds(this.name);
+    // A whole number of the display's frames, for an even pace.
+    const interval = Math.min(SWEEP_MS / sweep.length, 700) - 8;
+    steering.grab(this.name, values);
+    let last = -Infinity;
+    for (const [i, value] of values.entries()) {
+      const needed = values[Math.min(i || LEAD, values.length - 1)];
+      let now = await nextFrame();
+      while (going() && (now - last < interval || !steering.has(needed))) now = await nextFrame();
+      if (!going()) break;
+      last = now;
+      this.set(value);
     }
     if (this.playing === run) this.playing = null;
   }
 }
 
 const WIDGETS = {
-  slider: (node, set) => new Slider(node, set),
+  slider: (node, set, _current, steering) => new Slider(node, set, steering),
 
   switch(node, set) {
     const input = node.querySelector("input");
@@ -126,6 +170,7 @@ export class Controls {
   confirmed = {};
   widgets = {};
   #nodes = {};
+  #displayed = {};
 
   constructor(page, steering) {
     this.page = page;
@@ -138,6 +183,7 @@ export class Controls {
         node,
         (value) => this.set({ [name]: value }),
         () => this.values[name],
+        steering,
       );
     }
   }
@@ -147,14 +193,17 @@ export class Controls {
   }
 
   set(values) {
-    for (const [name, value] of Object.entries(values)) this.widgets[name].show(value);
+    for (const [name, value] of Object.entries(values)) {
+      this.#display(name, value);
+      if (this.widgets[name] instanceof Slider) this.lastMoved = name;
+    }
     return this.steering.set(values);
   }
 
   // The defaults, changed by these settings: a preset, a step of the tour or a reset.
-  jump(settings) {
+  jump(settings, beat) {
     for (const widget of Object.values(this.widgets)) if (widget.playing) widget.playing = null;
-    return this.steering.set(settings, { reset: true });
+    return this.steering.set(settings, { reset: true, beat });
   }
 
   update({ values, stops = {}, options = {}, hidden = {} }) {
@@ -165,13 +214,39 @@ export class Controls {
       const linked = this.page.querySelectorAll(`[data-heads="${name}"], .export option[value="${name}"]`);
       for (const node of [this.#nodes[name], ...linked]) node.hidden = each;
     }
-    const exported = this.page.querySelector(".export select");
-    if (exported) {
-      const offered = exported.querySelector("option:not([hidden])");
-      exported.parentNode.hidden = !offered;
-      if (offered && exported.selectedOptions[0].hidden) offered.selected = true;
+    if (Object.keys(hidden).length) this.#offerExports();
+    const { values: now } = this;
+    const touched = new Set(Object.keys({ ...values, ...stops, ...options }));
+    // A value that was refused does not change, so its widget must be put back.
+    for (const [name, value] of Object.entries(now)) {
+      if (touched.has(name) || this.#displayed[name] !== value) this.#display(name, value);
     }
-    for (const [name, value] of Object.entries(this.values)) this.widgets[name]?.show(value);
+  }
+
+  #display(name, value) {
+    this.#displayed[name] = value;
+    this.widgets[name]?.show(value);
+  }
+
+  #offerExports() {
+    const exported = this.page.querySelector(".export select");
+    if (!exported) return;
+    const offered = exported.querySelector("option:not([hidden])");
+    exported.parentNode.hidden = !offered;
+    if (offered && exported.selectedOptions[0].hidden) offered.selected = true;
+  }
+
+  offers(name) {
+    return this.#nodes[name]?.hidden === false;
+  }
+
+  // In a recording, one slider works, and only at its stops.
+  restrict(live) {
+    for (const [name, node] of Object.entries(this.#nodes)) {
+      node.classList.toggle("unrecorded", name !== live);
+      for (const input of node.querySelectorAll("input, select, textarea, button")) input.disabled = name !== live;
+    }
+    if (live) this.widgets[live].between = null;
   }
 
   spotlight(names) {

@@ -14,3 +14,20 @@ export function stored(storage, key, value) {
 }
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+// Resolves to whether the text is on the clipboard.
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    // A class on the local network has plain HTTP, where browsers offer no clipboard object.
+    const box = document.body.appendChild(element("textarea", { value: text, style: "position: fixed; opacity: 0" }));
+    box.select();
+    const copied = document.execCommand("copy");
+    box.remove();
+    return copied;
+  }
+}
+
+export const nextFrame = () => new Promise(requestAnimationFrame);

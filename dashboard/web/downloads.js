@@ -32,7 +32,7 @@ async function compose(board, figure) {
   const holder = document.body.appendChild(element("div", { style: "position: fixed; left: -9999px; top: 0" }));
   const plot = board.draw(figure, { width: WIDTH, height: HEIGHT, fontSize: 17, backend: "svg" });
   await plot.show(holder);
-  const drawing = plot.view.export("svg", false).ctx.get_svg();
+  const drawing = plot.drawing();
   const { width, height } = plot.view.bbox;
   plot.remove();
   holder.remove();

@@ -18,6 +18,8 @@ export function typeset(node, concepts, selector = ".tex") {
     const source = formula.textContent;
     formula.classList.replace("later", "tex");
     formula.replaceChildren(tex2svg(source, { display: formula.classList.contains("display") }, macros));
+    // A talk's TeX is a stranger's text, and must lead nowhere.
+    for (const link of formula.querySelectorAll("a")) link.replaceWith(...link.childNodes);
     formula.querySelector("svg").ariaHidden = "true";
     formula.role = "math";
     formula.ariaLabel = source.replace(/\\class\{[^}]*\}/g, "").replace(new RegExp(`\\\\(${concepts.join("|")})\\b`, "g"), "");

@@ -1,5 +1,7 @@
 // The one adaptor to BokehJS: show a figure's document at a size, and write frames into it.
 
+import { tune } from "mud/tuning";
+
 const BASE_FONT_PX = 14;
 
 export function decode(column) {
@@ -49,8 +51,8 @@ function restyled(source, colours, scale) {
 export class Plot {
   #written = new Map();
 
-  // `spec` comes from messages.page. The plot fills `width` × `height`, or as much as its aspect allows.
-  constructor(spec, { width, height, fontSize, colours, backend = "canvas" }) {
+  // `spec` comes from messages.opening. The plot fills `width` × `height`, or as much as its aspect allows.
+  constructor(spec, { width, height, fontSize, colours, backend }) {
     this.scale = fontSize / BASE_FONT_PX;
     this.document = Bokeh.require("document").Document.from_json(restyled(spec.document, colours, this.scale));
     this.model = this.document.roots()[0];
@@ -91,6 +93,7 @@ export class Plot {
     this.views = await Bokeh.embed.add_document_standalone(this.document, host);
     [this.view] = this.views.roots;
     await this.view.ready;
+    if (this.model.output_backend === "canvas") tune(this.view);
     // Bokeh makes its canvas a tab stop, but no key does anything there.
     this.view.canvas_view.events_el.removeAttribute("tabindex");
   }
@@ -124,6 +127,11 @@ export class Plot {
     }
     this.view.invalidate_render();
     this.view.repaint();
+  }
+
+  // As an SVG element, for a plot with that backend.
+  drawing() {
+    return this.view.export("svg", false).ctx.get_svg();
   }
 
   // Where a point of the axes is on the screen.

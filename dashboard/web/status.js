@@ -1,12 +1,12 @@
 // Notices, the progress bar and the lost-connection banner. All text is set as text.
 
-import { element } from "mud/dom";
+import { element, nextFrame } from "mud/dom";
 
 const PATIENCE_MS = 300;
 
 export class Status {
   #waits = 0;
-  #timer;
+  #slow = 0;
 
   constructor(root) {
     this.root = root;
@@ -26,20 +26,34 @@ export class Status {
     this.notices.replaceChildren(...notices);
   }
 
-  async during(promise) {
-    if (this.#waits++ === 0) {
-      this.root.dataset.busy = "";
-      this.#timer = setTimeout(() => (this.bar.hidden = false), PATIENCE_MS);
-    }
+  async during(promise, { quietly = false } = {}) {
+    this.#waits++;
+    this.root.dataset.busy = "";
+    let slow = false;
+    const timer = setTimeout(() => {
+      slow = true;
+      this.#slow++;
+      this.bar.hidden = false;
+    }, PATIENCE_MS * (quietly ? 3 : 1));
     try {
       return await promise;
     } finally {
-      if (--this.#waits === 0) {
-        delete this.root.dataset.busy;
-        clearTimeout(this.#timer);
+      clearTimeout(timer);
+      if (--this.#waits === 0) delete this.root.dataset.busy;
+      if (slow && --this.#slow === 0) {
         this.bar.hidden = true;
+        this.advance(null);
       }
     }
+  }
+
+  // Resolves once nothing has been asked for or built for a few frames.
+  async calm() {
+    for (let frames = 0; frames < 4; frames = this.#waits ? 0 : frames + 1) await nextFrame();
+  }
+
+  advance(share) {
+    this.bar.dataset.done = share == null ? "" : `${Math.round(100 * share)}%`;
   }
 
   connectionLost() {

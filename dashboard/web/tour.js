@@ -3,8 +3,8 @@
 export class Tour {
   index = -1;
 
-  constructor(page, steps, controls, board) {
-    Object.assign(this, { steps, controls, board, card: page.querySelector(".tour") });
+  constructor(page, { tour: steps, place }, controls, board) {
+    Object.assign(this, { steps, place, controls, board, card: page.querySelector(".tour") });
     this.beats = steps.flatMap((step, i) => [
       ...(step.question ? [{ ...step, number: i + 1, asking: true, settings: step.question }] : []),
       { ...step, number: i + 1, asking: false },
@@ -28,13 +28,12 @@ export class Tour {
     const beat = this.beats[index];
     if (!beat) return;
     this.board.enlarge(null);
-    this.controls.jump(beat.settings);
+    this.controls.jump(beat.settings, index);
     this.card.closest(".explorer").scrollIntoView();
     this.controls.page.querySelector("aside").scrollTop = 0;
   }
 
   point(index) {
-    if (!this.card) return;
     this.index = index;
     const beat = this.beats[index];
     // Presenting without a step shows the first step's figures and controls.
@@ -49,8 +48,8 @@ export class Tour {
     for (const words of this.card.querySelectorAll("[data-step]")) {
       words.hidden = Number(words.dataset.step) !== beat.number || "asking" in words.dataset !== beat.asking;
     }
-    const last = index === this.beats.length - 1;
-    this.card.querySelector(".count").textContent = `${beat.number} / ${this.steps.length}`;
+    const last = index === this.beats.length - 1 && !this.place;
+    this.card.querySelector(".count").textContent = this.place ?? `${beat.number} / ${this.steps.length}`;
     this.card.querySelector("[data-action=next]").textContent = beat.asking ? "Reveal" : last ? "Onward" : "Next";
   }
 }

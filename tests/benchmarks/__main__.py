@@ -5,13 +5,24 @@ Name groups to run only those, as in `python -m tests.benchmarks numerics`.
 
 import sys
 
-from tests.benchmarks import calibration, classroom, numerics, painting, reading, trust
+from tests.benchmarks import (
+    calibration,
+    classroom,
+    neighbours,
+    numerics,
+    painting,
+    reading,
+    smoothness,
+    trust,
+)
 
 GROUPS = {
     "painting": painting,
+    "smoothness": smoothness,
     "numerics": numerics,
     "reading": reading,
     "classroom": classroom,
+    "neighbours": neighbours,
     "trust": trust,
     "calibration": calibration,
 }

@@ -1,6 +1,6 @@
-"""A class on loopback: thirty viewers at once, then the memory after two hundred visits.
+"""A class on loopback: a hundred viewers or more, then the memory after two hundred visits.
 
-The viewers speak the page's own websocket protocol, since thirty browsers would not fit on the
+The viewers speak the page's own websocket protocol, since their browsers would not fit on the
 machine beside the server.
 """
 
@@ -22,7 +22,7 @@ from dashboard.shell.session import Session
 from tests.benchmarks.measuring import Row, duration
 from tests.browser import driver
 
-VIEWERS, SECONDS = 30, 60
+VIEWERS, SECONDS = 100, 30
 CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1", "--processes", "2"]
 
 
@@ -61,16 +61,21 @@ class Viewer:
             "PATCH-DOC",
             {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
         )
-        (event,) = json.loads(await self.until("esm_event"))["events"]
-        return json.loads(dict(event["msg_data"]["values"]["entries"])["data"])[1]
+        while True:
+            (event,) = json.loads(await self.until("esm_event"))["events"]
+            reply = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])[1]
+            if not reply.get("working"):
+                return reply
 
 
-async def attend(server, chapter, seed, moves, pace=1.0):
+async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
     """Move a random slider by a few stops each time. Returns waits, faults, and what is shown."""
     viewer, rng, waits, faults = Viewer(), random.Random(seed), [], 0
     opened = await viewer.connect(server, chapter)
     values, data, reply = opened["values"], opened["data"], opened
     sliders = [name for name in opened["stops"] if not opened["hidden"][name]]
+    if seated:
+        await seated.wait()
     start = time.perf_counter() + pace * rng.random()
     for move in range(moves):
         await asyncio.sleep(start + pace * move - time.perf_counter())
@@ -90,9 +95,17 @@ async def attend(server, chapter, seed, moves, pace=1.0):
     return waits, faults, (reply["query"], data)
 
 
-async def lesson(server):
-    seats = zip(range(VIEWERS), cycle(CHAPTERS), strict=False)
-    return await asyncio.gather(*(attend(server, name, seat, SECONDS) for seat, name in seats))
+async def lesson(server, viewers):
+    seats, seated = zip(range(viewers), cycle(CHAPTERS), strict=False), asyncio.Barrier(viewers)
+    return await asyncio.gather(
+        *(attend(server, name, seat, SECONDS, seated=seated) for seat, name in seats)
+    )
+
+
+def holds(viewers):
+    with driver.Server(CLASS) as server:
+        waits = [each[0] for each in asyncio.run(lesson(server, viewers))]
+    return np.percentile(waits, 95) < 0.5
 
 
 async def visits(server, number):
@@ -104,7 +117,7 @@ async def visits(server, number):
 
 def rows():
     with driver.Server(CLASS) as server:
-        waits, faults, pictures = zip(*asyncio.run(lesson(server)), strict=True)
+        waits, faults, pictures = zip(*asyncio.run(lesson(server, VIEWERS)), strict=True)
         wrong = sum(faults) + server.log.count("Traceback")
     # Each last picture must be what a fresh session shows for that viewer's own settings.
     with threadpool_limits(1):
@@ -116,6 +129,13 @@ def rows():
         work, duration(slow), "", f"median {duration(np.median(waits))}", "< 500 ms", slow < 0.5
     )
     yield Row("Errors, or another viewer's state", str(wrong), "", "", "0", wrong == 0)
+    most, step = VIEWERS, 20
+    if slow < 0.5:
+        while holds(most + step):
+            most += step
+    else:
+        most = next((each for each in range(most - step, 0, -step) if holds(each)), 0)
+    yield Row("The most viewers within that", str(most), "", "", f"≥ {VIEWERS}", most >= VIEWERS)
 
     with driver.Server(CLASS) as server:
         first, last = (asyncio.run(visits(server, number)) for number in (20, 180))

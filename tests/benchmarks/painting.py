@@ -14,13 +14,17 @@ from dashboard.chapters import CHAPTERS
 from tests.benchmarks.measuring import Row, duration, faster
 from tests.browser import driver
 
-DRAGGED = dict(
-    zip(
-        CHAPTERS,
-        ("alpha", "repeats", "repeats", "alpha", "sensors", "start", "sigma"),
-        strict=False,
-    )
-)
+DRAGGED = {
+    "update": "y",
+    "geometry": "alpha",
+    "densities": "repeats",
+    "repeated": "repeats",
+    "dimension": "alpha",
+    "poisson": "sensors",
+    "surge": "start",
+    "refine": "sigma",
+    "data": "sigma",
+}
 DRAG_SECONDS = 3
 
 WATCH = """

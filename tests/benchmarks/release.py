@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+import sys
 import tarfile
 import tempfile
 from functools import cache
@@ -23,3 +24,8 @@ def _kept():
 
 def folder():
     return Path(_kept().name)
+
+
+def command(*arguments):
+    code = f"import sys; sys.path.insert(0, {str(folder())!r}); from dashboard.cli import main; "
+    return (sys.executable, "-c", code + "sys.exit(main())", *arguments)

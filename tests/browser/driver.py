@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import shutil
 import socket
 import subprocess
 import sys
@@ -15,12 +14,13 @@ from urllib.parse import urlsplit
 
 import psutil
 
+from dashboard.talks.printing import find_browser
+
 ROOT = Path(__file__).resolve().parents[2]
 NO_BROWSER = (
     "no Chrome or Chromium found: install one (on Debian, apt-get install chromium), or set "
     "MUD_EXPLORER_BROWSER to its path"
 )
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 _QUIET += ["--disable-component-update", "--disable-sync"]
 
@@ -30,12 +30,6 @@ COMMAND = shlex.split(os.environ.get("MUD_EXPLORER_COMMAND", "")) or [
     "-c",
     "import sys; from dashboard.commands.cli import main; sys.exit(main())",
 ]
-
-
-def find_browser():
-    return os.environ.get("MUD_EXPLORER_BROWSER") or next(
-        filter(None, map(shutil.which, _NAMES)), None
-    )
 
 
 def launch(playwright):

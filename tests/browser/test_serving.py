@@ -15,7 +15,6 @@ import pathlib, time, weakref
 from dataclasses import replace
 from bokeh.io import curdoc
 from dashboard.chapters import CHAPTERS
-from dashboard.shell import markup
 from dashboard.shell.connection import Connection
 
 gate = pathlib.Path(__file__).with_name("gate")
@@ -27,9 +26,7 @@ def stalling(controls, frame=CHAPTERS["geometry"].frame, gate=gate):
         time.sleep(0.05)
     return frame(controls)
 
-connection = Connection({"geometry": replace(CHAPTERS["geometry"], frame=stalling)})
-curdoc().template = markup.render("served", logo="")
-connection.server_doc(curdoc(), location=False)
+Connection({"geometry": replace(CHAPTERS["geometry"], frame=stalling)}).serve(curdoc())
 """
 
 

@@ -1,7 +1,7 @@
 """Your own data: the same figures and verdict for an uploaded ensemble or linear problem."""
 
 from core.files.formats import SUFFIXES
-from dashboard.chapters.data.controls import Data
+from dashboard.chapters.data.controls import Data, is_heavy
 from dashboard.chapters.data.downloads import DOWNLOADS
 from dashboard.chapters.data.frames import frame
 from dashboard.shell.chapter import Chapter, Question, Step
@@ -164,6 +164,7 @@ CHAPTER = Chapter(
     controls=Data,
     groups={"map": "Map", "auto_sigma": "Noise", "first": "Measurements", "initial": "Belief"},
     frame=frame,
+    heavy=is_heavy,
     figures=FIGURES,
     cover="fit",
     layouts={

@@ -31,6 +31,7 @@ from dashboard.shell.controls import (
 from dashboard.shell.previews import Preview
 
 TYPED = "as typed"
+_MOST_OFFERED = 500
 _OF_THE_NOISE = ("sigma", "auto_sigma", "correlation", "exclude", "first", "last")
 _OF_THE_DATA = ("parameters", "components", "emulate", *_OF_THE_NOISE, "initial", "across", "up")
 _OF_ENSEMBLES = (
@@ -200,8 +201,8 @@ class Data(Controls):
         return {
             "parameters": names,
             "initial": ["uniform", "normal", "loguniform", TYPED, *(COLUMN + n for n in names)],
-            "across": plotted,
-            "up": [name for name in plotted if name != self.across],
+            "across": plotted[:_MOST_OFFERED],
+            "up": [name for name in plotted if name != self.across][:_MOST_OFFERED],
         }
 
     def inactive(self) -> set[str]:
@@ -222,6 +223,9 @@ class Data(Controls):
     def reset(self) -> None:
         self._unreadable = ""
         super().reset()
+
+    def files(self) -> list[str]:
+        return self._files.names
 
     def preview(self) -> Preview | None:
         if self.mode == "linear" or self.source != "yours":
@@ -285,3 +289,9 @@ class Data(Controls):
         self.source = source
         defaults = self.defaults()
         self.param.update({name: defaults[name] for name in _OF_THE_DATA})
+
+
+def is_heavy(settings: Mapping[str, Any]) -> bool:
+    """What a viewer types can cost anything, and so can a surrogate."""
+    typed = settings.get("problem", Data.problem) != Data.problem or settings.get("distributions")
+    return bool(typed) or str(settings.get("emulate")).lower() in ("1", "true")

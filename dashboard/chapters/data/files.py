@@ -3,13 +3,14 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 import core
 from core import InputError, LinearProblem
+from core.caching import cached_property
 from core.calibration import selection
 from core.calibration.measured import PAPER_SIGMA, Pairing
 from core.examples import cooling, well
@@ -123,9 +124,16 @@ class Files:
         self.pair: Pair | None = None
         self.options = Options()
         self.problem_text = ""
+        self._problem_names: list[str] = []
         self._waiting: list[Read] = []
         self._uploaded: dict[str, LinearProblem] = {}
         self._typed: dict[str, LinearProblem] = {}
+
+    @property
+    def names(self) -> list[str]:
+        """Those that are in use, or wait for their partners."""
+        read = [*(self.pair.files if self.pair else ()), *self._waiting]
+        return [file.source.name for file in read] + self._problem_names
 
     def problem(self, text: str) -> LinearProblem:
         """The problem that the text box stands for, read only when the text changes."""
@@ -155,6 +163,7 @@ class Files:
         notices = self._pair_up(new, in_use, further) if new else []
         if uploaded:
             self.problem_text, self._uploaded = next(iter(uploaded)), uploaded
+            self._problem_names = [problems[0].name]
         return Arrival(
             bool(new) and not notices, further and len(new) == 1, bool(uploaded), notices
         )

@@ -203,17 +203,24 @@ def _linear(problem: LinearProblem, names: list[str], pair: list[int]) -> Frame:
     }
     marked = np.array(list(points.values()))[:, pair]
     centre = (marked.min(axis=0) + marked.max(axis=0)) / 2
-    spread = np.sqrt(np.diag(problem.posterior_cov)[pair].max())
-    reach = max(0.75 * np.ptp(marked, axis=0).max(), 1.5 * spread, 1e-6 * np.abs(centre).max())
+    spread = problem.updated_std[pair].max()
+    reach = (
+        max(0.75 * np.ptp(marked, axis=0).max(), 1.5 * spread, 1e-6 * np.abs(centre).max()) or 1.0
+    )
     data = linear_views.spectra(problem)
     views = {"spectrum": View((0.5, len(names) + 0.5), linear_views.decades(*data.values()))}
-    functions = {"T": (problem.T, problem.map_point), "J": (problem.J, problem.mud_point)}
+    functions = dict(
+        zip(
+            "TJ",
+            zip(problem.sections(pair), (problem.map_point, problem.mud_point), strict=True),
+            strict=True,
+        )
+    )
 
     if len(pair) == 2:
         data |= {name: at(point[pair]) for name, point in points.items()}
         corners = centre + reach * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
-        for name, (function, best) in functions.items():
-            section = function.section(pair, best)
+        for name, (section, best) in functions.items():
             radii = LEVELS * np.sqrt(abs(section(corners).max() - section(best[pair])))
             data[name] = linear_views.contours(section, radii, centre, 1.5 * reach)
         square = linear_views.square_view(centre, reach)

@@ -115,6 +115,13 @@ def frame(controls: Poisson) -> Frame:
     )
 
 
+def _is_heavy(settings: Settings) -> bool:
+    """With three or more components, the kernel estimate takes a step for each pair of samples."""
+    controls = Poisson()
+    controls.apply(settings)
+    return min(controls.components, controls.knots) > 2 and controls.samples > 10_000
+
+
 def _close_up(problem: DensityProblem, best: np.ndarray, span: tuple[float, float]) -> View:
     """Around the best spline, in a few fixed sizes, so that it seldom moves."""
     carrying = problem.samples[problem.updated_weights > 0.02 * problem.updated_weights.max(), :2]
@@ -331,6 +338,7 @@ CHAPTER = Chapter(
     controls=Poisson,
     groups={"sensors": "Data", "samples": "Estimation"},
     frame=frame,
+    heavy=_is_heavy,
     figures=FIGURES,
     cover="flux",
     layouts={

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import mpmath
 import numpy as np
 import pytest
@@ -195,9 +197,33 @@ def test_contours_are_level_within_reach(rng, rows):
     assert_allclose(levels - optimize.minimize(function, [0, 0]).fun, [0.25, 1, 4], atol=1e-6)
 
 
-def test_sections_and_ellipses(rng):
-    function, cov = Quadratic(rng.normal(size=(4, 4)), rng.normal(size=4)), covariance(rng, 2)
-    assert function.section([3, 1], np.arange(4.0))([7, 5]) == pytest.approx(function([0, 5, 2, 7]))
+def test_sections_hold_the_other_parameters_at_the_minimum(rng):
+    cov = covariance(rng, 4)
+    problem = LinearProblem(rng.normal(size=(2, 4)), [1, 2], initial_cov=cov, alpha=3)
+    bayes, updated = problem.sections([3, 1])
+    for section, point, spread in (
+        (bayes, problem.map_point, problem.posterior_cov),
+        (updated, problem.mud_point, problem.updated_cov),
+    ):
+        step = np.array([0, 0.5, 0, 0.7])
+        rise = section((point + step)[[3, 1]]) - section(point[[3, 1]])
+        assert rise == pytest.approx(step @ inv(spread) @ step)
+
+
+def test_a_wide_problem_needs_no_dense_work():
+    tracemalloc.start()
+    problem = LinearProblem(np.ones((1, 4000)), [1])
+    results = problem.mud_point, problem.map_point, problem.updated_std, problem.sections([0, 1])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert_allclose(results[0], 1 / 4000)
+    assert_allclose(results[1], 1 / 4001)
+    assert_allclose(results[2] ** 2, 1 - 1 / 4000 + 1 / 4000**2)
+    assert peak < 4000**2
+
+
+def test_an_ellipse_is_one_deviation_out(rng):
+    cov = covariance(rng, 2)
     offsets = ellipse_outline(np.ones(2), cov) - 1
     assert_allclose(np.sum(offsets @ inv(cov) * offsets, axis=1), 1)
 

@@ -13,7 +13,7 @@ from dashboard.chapters import CHAPTERS
 from dashboard.chapters.data import downloads
 from dashboard.chapters.data.controls import Data
 from dashboard.shell import messages
-from dashboard.shell.session import Session
+from dashboard.shell.tab import Tab
 from tests.core.files import studies
 from tests.core.files import test_kinds as kinds
 from tests.dashboard.chapters.test_chapters import assert_drawable
@@ -153,15 +153,15 @@ def test_the_adcirc_runs_open_on_their_time_axis(reference):
 
 
 def test_chunks_are_checked_before_they_are_kept():
-    session = Session(CHAPTERS)
-    session.on_open("chapter=data")
+    session = Tab(CHAPTERS)
+    session.answer({"type": "open", "query": "chapter=data"})
     chunk = {
         "type": "chunk",
         "batch": 1,
         "name": "a.csv",
         "content": base64.b64encode(b"x").decode(),
     }
-    assert "limit" in session.answer(chunk | {"size": 10**10, "offset": 0})["notices"][0]
+    assert "limit" in session.answer(chunk | {"size": 15 * 10**8, "offset": 0})["notices"][0]
     assert "lost" in session.answer(chunk | {"size": 10, "offset": 5})["notices"][0]
 
 

@@ -10,7 +10,8 @@ import pytest
 
 from core import InputError
 from dashboard.chapters import CHAPTERS, configured
-from dashboard.shell.export import figure_csv, slide
+from dashboard.shell.export import slide
+from dashboard.shell.figure_data import figure_csv
 from dashboard.shell.frame import number
 from dashboard.shell.session import Session
 from tests.dashboard.chapters.test_chapters import random_settings

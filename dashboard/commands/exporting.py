@@ -1,0 +1,60 @@
+"""The commands that write a slide, a talk or the course, with their progress."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from core import InputError
+from dashboard.chapters import CHAPTERS, configured
+from dashboard.commands.outputs import write
+from dashboard.shell import export
+from dashboard.shell.chapter import Settings
+from dashboard.talks import printing, slides
+
+
+def slide(
+    chapter: str, settings: Settings, slider: str, figures: Sequence[str], path: Path | None
+) -> None:
+    with _recording() as report:
+        file = export.slide(*configured(chapter, settings), slider, figures, report)
+    path = path or Path(file.name)
+    _save(path, {path: file.content})
+
+
+def talk(source: Path, path: Path) -> None:
+    if (kind := path.suffix.lower()) not in (".html", ".htm", ".pdf"):
+        raise InputError(f"{path} must end in .html or .pdf")
+    if kind == ".pdf":
+        printing.browser()
+    read = slides.read(source)
+    with _recording() as report:
+        page = export.talk(read.title, read.slides, report)
+    _save(path, {path: printing.pdf(page) if kind == ".pdf" else page})
+
+
+def course(folder: Path) -> None:
+    if (folder / "index.html").exists() and not (folder / "recordings").is_dir():
+        raise InputError(f"{folder} holds another site's index.html; name a new folder with -o")
+    try:
+        (folder / "recordings").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    with _recording() as report:
+        files = export.course(CHAPTERS, report)
+    _save(folder, {folder / name: content for name, content in files.items()})
+
+
+@contextmanager
+def _recording() -> Iterator[export.Report]:
+    layout = "Recording {percentage:3.0f}% |{bar}| {remaining}"
+    with threadpool_limits(1), tqdm(total=1, bar_format=layout, leave=False, delay=2) as bar:
+        yield lambda share: bar.update(min(share, 1) - bar.n)
+
+
+def _save(name: Path, files: Mapping[Path, bytes]) -> None:
+    for path, content in files.items():
+        write(path, content)
+    print(f"Wrote {name} ({sum(map(len, files.values())) / 1e6:.1f} MB).")

@@ -1,0 +1,36 @@
+"""Bokeh's and Panel's scripts, compressed once and not for each viewer."""
+
+import asyncio
+import gzip
+from functools import cache
+from pathlib import Path
+
+import panel
+from bokeh.util.paths import static_path
+from tornado.web import RequestHandler
+
+_SCRIPTS = {f"js/{path.name}": path for path in (static_path() / "js").glob("*.min.js")}
+_SCRIPTS["extensions/panel/panel.min.js"] = Path(panel.__file__).parent / "dist" / "panel.min.js"
+
+
+@cache
+def _packed(name: str) -> bytes:
+    return gzip.compress(_SCRIPTS[name].read_bytes(), 6)
+
+
+class Scripts(RequestHandler):
+    ROUTE = f"/static/({'|'.join(name.replace('.', '[.]') for name in _SCRIPTS)})"
+
+    async def get(self, name: str) -> None:
+        self.set_header("Content-Type", "text/javascript")
+        self.set_header("Vary", "Accept-Encoding")
+        # The address of one that may be kept holds its version.
+        self.set_header(
+            "Cache-Control", "max-age=31536000" if self.get_argument("v", "") else "no-cache"
+        )
+        if "gzip" not in self.request.headers.get("Accept-Encoding", ""):
+            return self.write(_SCRIPTS[name].read_bytes())
+        self.set_header("Content-Encoding", "gzip")
+        self.write(await asyncio.get_running_loop().run_in_executor(None, _packed, name))
+
+    head = get

@@ -1,0 +1,65 @@
+"""Serve a talk, and show each saved change to it at once."""
+
+import asyncio
+from pathlib import Path
+
+from bokeh.application.handlers import FunctionHandler
+from bokeh.document import Document
+from panel.io.application import Application
+
+from core import InputError
+from dashboard.shell.connection import Connection
+from dashboard.talks import slides
+
+_LOOK_MS = 300
+
+
+class _Watched:
+    """The last good reading of a talk, and the mistake in the file since then, if there is one."""
+
+    def __init__(self, path: Path) -> None:
+        self.talk, self.mistakes = slides.read(path), list[str]()
+        self.stamps, self._reading = self._stamps(), asyncio.Lock()
+
+    def _stamps(self) -> list[object]:
+        found: list[object] = []
+        for path in self.talk.sources:
+            try:
+                found.append((path.stat().st_mtime_ns, path.stat().st_size))
+            except OSError:
+                found.append(None)
+        return found
+
+    async def refresh(self) -> None:
+        async with self._reading:
+            if (stamps := self._stamps()) == self.stamps:
+                return
+            try:
+                self.talk = await asyncio.to_thread(slides.read, self.talk.sources[0])
+                self.mistakes = []
+            except InputError as error:
+                self.mistakes = [str(error)]
+                print(error, flush=True)
+            self.stamps = stamps
+
+
+def application(path: Path) -> Application:
+    watched = _Watched(path)
+
+    def visit(document: Document) -> None:
+        connection, told = Connection(watched.talk.slides), (watched.talk, list[str]())
+
+        async def follow() -> None:
+            nonlocal told
+            await watched.refresh()
+            if connection.listening and (
+                watched.talk is not told[0] or watched.mistakes != told[1]
+            ):
+                changed = watched.talk.slides if watched.talk is not told[0] else None
+                told = watched.talk, watched.mistakes
+                connection.announce(watched.mistakes, changed)
+
+        connection.serve(document)
+        document.add_periodic_callback(follow, _LOOK_MS)  # type: ignore[arg-type]
+
+    return Application(FunctionHandler(visit))

@@ -1,0 +1,83 @@
+"""Render the chapters' figures in a second process, while the first starts to serve.
+
+Run as a program, it prints each chapter's documents on a line, first those that it is asked for.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from dashboard.shell.processes import python
+
+
+@cache
+def _renderer() -> "subprocess.Popen[bytes]":
+    return python("dashboard.commands.warming")
+
+
+def start() -> None:
+    """Call this before the slow imports, so that both processes make theirs at once."""
+    _renderer()
+
+
+@cache
+def warm_up() -> threading.Thread:
+    """Promise every figure. The thread ends when all have arrived."""
+    from dashboard.chapters import CHAPTERS
+    from dashboard.shell import documents
+
+    # The matrices are small: a second BLAS thread slows a frame and takes another viewer's core.
+    threadpool_limits(1)
+    renderer = _renderer()
+    arrivals: dict[str, Future[dict[str, Any]]] = {name: Future() for name in CHAPTERS}
+
+    def awaited(chapter: str, figure: str) -> Any:
+        if not arrivals[chapter].done() and renderer.stdin:
+            with suppress(OSError, ValueError):
+                renderer.stdin.write(f"{chapter}\n".encode())
+                renderer.stdin.flush()
+        return arrivals[chapter].result().get(figure)
+
+    def collect() -> None:
+        with suppress(ValueError, OSError), renderer:
+            for line in renderer.stdout or ():
+                name, found = json.loads(line)
+                arrivals[name].set_result(found)
+        # Should it have failed, the figures are rendered here after all.
+        for arrival in arrivals.values():
+            if not arrival.done():
+                arrival.set_result({})
+
+    for name, chapter in CHAPTERS.items():
+        documents.promised |= {each: partial(awaited, name, each.name) for each in chapter.figures}
+    collector = threading.Thread(target=collect, daemon=True)
+    collector.start()
+    return collector
+
+
+def _render_all() -> None:
+    from dashboard.chapters import CHAPTERS
+    from dashboard.shell import plotting
+
+    waiting, asked = list(CHAPTERS), list[str]()
+    listen = partial(asked.extend, (line.strip() for line in sys.stdin))
+    threading.Thread(target=listen, daemon=True).start()
+    with suppress(BrokenPipeError):
+        while waiting:
+            name = next((each for each in reversed(asked) if each in waiting), waiting[0])
+            waiting.remove(name)
+            found = {figure.name: plotting.document(figure) for figure in CHAPTERS[name].figures}
+            print(json.dumps([name, found]), flush=True)
+    os._exit(0)  # without waiting for the listener
+
+
+if __name__ == "__main__":
+    _render_all()

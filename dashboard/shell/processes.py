@@ -1,0 +1,19 @@
+"""Start one of our own modules in a process that talks through its standard streams."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+
+def python(module: str) -> "subprocess.Popen[bytes]":
+    """In a session of its own, so that Ctrl+C is the server's to handle."""
+    ours = str(Path(__file__).resolve().parents[2])
+    path = os.pathsep.join(filter(None, [ours, os.environ.get("PYTHONPATH")]))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+        start_new_session=True,
+    )

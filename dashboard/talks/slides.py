@@ -1,0 +1,176 @@
+"""Make each written slide a chapter, and check that it can be shown."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+from core import InputError
+from core.words import split_names
+from dashboard.chapters import CHAPTERS
+from dashboard.shell import links
+from dashboard.shell.chapter import Chapter, Question, Settings, Slide, Step
+from dashboard.shell.controls import Controls
+from dashboard.shell.frame import Frame
+from dashboard.talks.reading import Value, Written, parse
+from dashboard.talks.words import MARKDOWN, Mistake, html
+
+_WORDS_ALONE = Chapter(
+    name="",
+    label="",
+    title="",
+    summary="",
+    lead="",
+    formulas=(),
+    controls=Controls,
+    frame=lambda _: Frame(data={}, sentence=""),
+    figures=(),
+    cover="",
+    layouts={"main": ["readouts"]},
+    presets={},
+    tour=(),
+)
+
+
+@dataclass(frozen=True)
+class Talk:
+    """`sources` are all the files that it was made from."""
+
+    title: str
+    slides: dict[str, Chapter]
+    sources: list[Path]
+
+
+def read(path: Path) -> Talk:
+    sources = [path]
+    try:
+        title, written = parse(_content(path))
+        slides = [
+            _slide(each, number, len(written), sources) for number, each in enumerate(written, 1)
+        ]
+    except Mistake as mistake:
+        raise InputError(f"{path}, {mistake}") from None
+    return Talk(title, {each.name: each for each in slides}, sources)
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f"there is no file {path}")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+@contextmanager
+def _at(value: Value | Written) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise Mistake(value.line, error) from None
+
+
+def _slide(written: Written, number: int, count: int, sources: list[Path]) -> Chapter:
+    keys, link = written.keys, _link(written)
+    subject, files = link.chapter or _WORDS_ALONE, {}
+    if data := keys.get("data"):
+        with _at(data):
+            if not subject.accepts:
+                raise InputError("data goes with a link to the chapter data")
+            paths = [sources[0].parent / name.replace("\\", "/") for name in split_names(data.text)]
+            files = {each.name: _content(each) for each in paths}
+            if len(files) < len(paths):
+                raise InputError("two of these files have the same name")
+            sources += paths
+    chapter = replace(
+        subject,
+        name=f"slide-{number}",
+        label=str(number),
+        title=written.title,
+        slide=Slide(subject.name, f"{number} / {count}", files),
+    )
+    with _at(data or written):
+        controls = chapter.new_controls()
+    # The files decide what is worked with, unless the link does.
+    settings = {key: getattr(controls, key) for key in ("mode", "source") if files}
+    settings |= link.settings
+    with _at(keys.get("link", written)):
+        if settings.get("source") == "yours" and not files:
+            raise InputError("this link is to your own files; name them, as in “data: runs.csv”")
+        layout = _layout(chapter, controls, settings)
+
+    toured = (
+        subject.tour[int(link.display["step"]) - 1] if int(link.display.get("step", 0)) else None
+    )
+    sliders = _sliders(controls, keys.get("sliders"), [toured] if toured else list(subject.tour))
+    with _at(keys.get("figures", written)):
+        named = split_names(keys["figures"].text) if "figures" in keys else []
+        figures = subject.staged(layout, named, sliders, toured)
+    step = Step(
+        written.heading,
+        html(written.tokens),
+        formula="",
+        figures=figures,
+        controls=sliders,
+        settings=settings,
+        question=_question(chapter, controls, keys, settings),
+    )
+    return replace(chapter, tour=[step])
+
+
+def _link(written: Written) -> links.Link:
+    keys = written.keys
+    if "link" not in keys:
+        if "data" in keys:
+            return links.Link(CHAPTERS["data"])
+        for key in keys.keys() - {"ask"}:
+            raise Mistake(keys[key].line, f"{key} needs a link, copied from the page")
+        return links.Link(None)
+    link = links.read(_query(keys["link"]), CHAPTERS)
+    if link.notices or not link.chapter:
+        raise Mistake(keys["link"].line, " ".join(link.notices) or "this link names no chapter")
+    return link
+
+
+def _query(value: Value) -> str:
+    return value.text.strip("<>").split("?", 1)[-1].partition("#")[0]
+
+
+def _layout(chapter: Chapter, controls: Controls, settings: Settings) -> str:
+    controls.reset()
+    if problems := controls.apply(settings):
+        raise InputError(" ".join(problems))
+    return chapter.frame(controls).layout
+
+
+def _sliders(controls: Controls, named: Value | None, steps: list[Step]) -> list[str]:
+    """Switches and choices may be named too. By default, those of the tour."""
+    usable = [name for name in controls.declared() if name not in controls.inactive()]
+    if named is None:
+        offered = ([name for name in step.controls if name in usable] for step in steps)
+        return next(filter(None, offered), controls.sliders()[:1])
+    names = [] if named.text == "none" else split_names(named.text)
+    for name in names:
+        if name not in usable:
+            raise Mistake(
+                named.line, f"there is no slider “{name}” here; choose from {', '.join(usable)}"
+            )
+    return names
+
+
+def _question(
+    chapter: Chapter, controls: Controls, keys: dict[str, Value], settings: Settings
+) -> Question | None:
+    ask, before = keys.get("ask"), keys.get("before")
+    if before and not ask:
+        raise Mistake(before.line, "before goes with ask, the question that it is shown beside")
+    if before:
+        changes = dict(parse_qsl(_query(before), keep_blank_values=True))
+        with _at(before):
+            if changes.pop("chapter", chapter.subject) != chapter.subject:
+                raise InputError(f"this must be a link to the same chapter, {chapter.subject}")
+            query = f"chapter={chapter.subject}&{_query(before)}"
+            settings = {**settings, **links.read(query, CHAPTERS).settings}
+            _layout(chapter, controls, settings)
+    return Question(html(MARKDOWN.parse(ask.text), ask.line - 1), settings) if ask else None

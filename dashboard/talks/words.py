@@ -1,0 +1,61 @@
+"""A speaker's Markdown as HTML. Their text stays text: it can hold no tag, and load nothing."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from markupsafe import Markup, escape
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.front_matter import front_matter_plugin
+
+_TEX_OF_THE_PAGE = re.compile(
+    r"\\(href|style|class|cssId|data|require|mmlToken|unicode)(?![a-zA-Z])"
+)
+
+
+class Mistake(Exception):
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(f"line {line}: {cause}")
+
+
+def _tex(_renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str:
+    token = tokens[index]
+    kind = "tex" if token.type == "math_inline" else "tex display"
+    return f'<span class="{kind}">{escape(token.content.strip())}</span>'
+
+
+MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(front_matter_plugin)
+MARKDOWN.use(dollarmath_plugin, allow_labels=False, allow_digits=False, double_inline=True)
+for _kind in ("math_inline", "math_inline_double", "math_block"):
+    MARKDOWN.add_render_rule(_kind, _tex)
+
+
+def line_of(token: Token) -> int:
+    return (token.map or [0])[0] + 1
+
+
+def html(tokens: Sequence[Token], offset: int = 0) -> Markup:
+    """`offset` is the number of lines of the file before those that the tokens came from."""
+    for block in tokens:
+        line = line_of(block) + offset
+        for token in block.children or [block]:
+            if token.type == "image":
+                raise Mistake(line, "a slide cannot hold a picture; it shows figures by a link")
+            if token.type.startswith("math_"):
+                _check_tex(token.content, line)
+            line += token.type.endswith("break") + token.content.count("\n")
+    return Markup(MARKDOWN.renderer.render(tokens, MARKDOWN.options, {}))
+
+
+def _check_tex(tex: str, line: int) -> None:
+    if found := _TEX_OF_THE_PAGE.search(tex):
+        raise Mistake(line, f"{found[0]} would change the page, and is not allowed in a talk's TeX")
+    depth = 0
+    for brace in re.findall(r"[{}]", re.sub(r"\\.|%.*", "", tex)):
+        depth += 1 if brace == "{" else -1
+        if depth < 0:
+            break
+    if depth:
+        raise Mistake(line, f"the braces do not match in ${tex.strip()[:60]}$")

@@ -1,0 +1,31 @@
+// Spare a plot the work that Bokeh does for features that we never use. It offers no switch for
+// these, so this reaches into its views. Each plot is changed alone, for a notebook may have others.
+
+const nothing = () => {};
+
+export function tune(view) {
+  const renderers = view.model.renderers.map((each) => view.views.get_one(each));
+  for (const renderer of renderers) {
+    // On the upper canvas, new data repaint neither the axes nor the grid.
+    renderer.model.setv({ level: "overlay" }, { silent: true });
+    Object.defineProperty(renderer, "needs_clip", { value: true });
+    // Nothing is selected, muted or thinned, yet each such glyph would take all the data.
+    for (const kind of ["decimated", "selection", "nonselection", "muted"]) {
+      Object.assign(renderer[`${kind}_glyph`], { set_data: nothing, set_visuals: nothing, after_visuals: nothing, after_lazy_visuals: nothing, map_data: nothing });
+    }
+  }
+  // No stylesheet styles a plot, and asking for each property forces the page's styles anew.
+  for (const each of [view, ...view.computed_renderer_views, ...renderers.map(({ glyph }) => glyph)]) {
+    for (const visual of each.visuals) visual._get_css_value = () => "";
+  }
+  // Bokeh's own throttle waits on a timer, and so misses every other frame of the display.
+  let painting = null;
+  const paint = (resolve) => {
+    painting = null;
+    if (!view.is_destroyed) view.repaint();
+    resolve();
+  };
+  const scheduled = () => (painting ??= new Promise((resolve) => requestAnimationFrame(() => paint(resolve))));
+  view.throttled_paint = Object.assign(scheduled, { stop: nothing });
+  view.request_repaint();
+}

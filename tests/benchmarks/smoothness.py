@@ -1,0 +1,113 @@
+"""Dragging, playing and starting, beside the released commit."""
+
+import statistics
+import time
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from dashboard.chapters import CHAPTERS
+from tests.benchmarks import release
+from tests.benchmarks.measuring import Row, duration, faster
+from tests.benchmarks.painting import DRAGGED, drag, watched
+from tests.browser import driver
+
+NEW = {"update", "refine"}
+WIRELESS = """
+  const { send } = WebSocket.prototype;
+  WebSocket.prototype.send = function (message) {
+    setTimeout(() => send.call(this, message), 150);
+  };
+"""
+PLAYED = ("geometry", "densities", "dimension", "poisson")
+PAINT_TIMES = """(since) => {
+  const times = new Map();
+  for (const { at, canvases } of paints.filter(({ at }) => at > since)) {
+    canvases.forEach((each) => times.set(each, [...(times.get(each) ?? []), at]));
+  }
+  return [...times.values()].sort((a, b) => b.length - a.length)[0];
+}"""
+
+
+def drag_rate(browser, server, chapter, delayed):
+    tab = watched(browser)
+    if delayed:
+        tab.page.add_init_script(WIRELESS)
+    slider = tab.open(server.url, f"chapter={chapter}").slider(DRAGGED[chapter])
+    rate, _ = drag(tab.page, slider, slider, quiet=200)
+    tab.page.close()
+    return rate
+
+
+def play(browser, server, chapter):
+    """Paints a second, and how much the gaps between them vary, as a share of the usual gap."""
+    tab = watched(browser).open(server.url, f"chapter={chapter}&present=1")
+    control = tab.control(DRAGGED[chapter])
+    control.evaluate("(node) => node.classList.add('featured')")
+    control.locator("input[type=range]").press("Home")
+    since = tab.settle().page.evaluate("performance.now()")
+    control.locator("[data-play]").click()
+    tab.page.wait_for_timeout(4000)
+    gaps = np.diff(tab.page.evaluate(PAINT_TIMES, since))
+    tab.page.close()
+    low, usual, high = np.percentile(gaps, [25, 50, 75])
+    return 1000 / gaps.mean(), (high - low) / usual
+
+
+def first_visit(browser, command):
+    """Seconds from the command to a drawn chapter, and to a second; and the first's bytes."""
+    tab, sizes = driver.Tab(browser), []
+    network = tab.page.context.new_cdp_session(tab.page)
+    network.send("Network.enable")
+    network.on("Network.loadingFinished", lambda event: sizes.append(event["encodedDataLength"]))
+    network.on(
+        "Network.webSocketFrameReceived", lambda e: sizes.append(len(e["response"]["payloadData"]))
+    )
+    began = time.perf_counter()
+    with driver.Server(command) as server:
+        tab.open(server.url)
+        first, size = time.perf_counter() - began, sum(sizes)
+        tab.page.wait_for_timeout(5000)
+        for chapter in ("geometry", "densities"):
+            began = time.perf_counter()
+            tab.page.locator(f".bar [data-chapter={chapter}]").click()
+            tab.page.wait_for_selector(f".bar [data-chapter={chapter}][aria-current]")
+        second = time.perf_counter() - began
+        tab.page.close()
+    return first, second, size
+
+
+def rates(work, ours, theirs, target):
+    result = f"{ours / theirs:.1f}× the paints"
+    return Row(
+        work, f"{ours:.1f}/s", f"{theirs:.1f}/s", result, f"≥ {target}×", ours >= target * theirs
+    )
+
+
+def rows():
+    commands = (*driver.COMMAND, "--no-browser"), release.command("--no-browser")
+    with sync_playwright() as playwright:
+        browser = driver.launch(playwright)
+        visits = [[first_visit(browser, each) for each in commands] for _ in range(3)]
+        first, second, size = np.median(visits, axis=0).T
+        yield faster("From the command to the first page", *first, 3)
+        yield Row("A second chapter", *map(duration, second), "", "< 500 ms", second[0] < 0.5)
+        sizes = (f"{each / 1e6:.2f} MB" for each in size)
+        share = size[0] / size[1]
+        yield Row("Bytes for a first visit", *sizes, f"{share:.0%}", "≤ 1/3", share <= 1 / 3)
+
+        with driver.Server(commands[0]) as ours, driver.Server(commands[1]) as theirs:
+            for delayed, target, words in ((False, 2, ""), (True, 3, ", 150 ms away")):
+                released = {
+                    name: drag_rate(browser, theirs, name, delayed)
+                    for name in CHAPTERS
+                    if name not in NEW
+                }
+                for name in CHAPTERS:
+                    against = released.get(name, statistics.median(released.values()))
+                    rate = drag_rate(browser, ours, name, delayed)
+                    yield rates(f"Drag in `{name}`{words}", rate, against, target)
+            for name in PLAYED:
+                (rate, spread), (against, _) = (play(browser, e, name) for e in (ours, theirs))
+                yield rates(f"Play in `{name}`", rate, against, 2.5)
+                yield Row("Spread of its gaps", f"{spread:.0%}", "", "", "≤ 50%", spread <= 0.5)
