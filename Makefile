@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench pictures surge
+.PHONY: run test quick lint lint-web bench pictures surge
 
 run: .venv/installed
 	$(BIN)/mud-explorer $(ARGS)
@@ -9,10 +9,16 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest $(ARGS)
 
+quick: .venv/installed-dev
+	$(BIN)/pytest -q --numprocesses auto --ignore tests/browser -m "not slow" $(ARGS)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-web: node_modules/installed
+	node_modules/.bin/eslint dashboard/web
 
 bench: .venv/installed-bench .venv-mud/installed
 	$(BIN)/python -m tests.benchmarks $(ARGS)
@@ -37,6 +43,10 @@ $(BIN)/pip:
 
 .venv/installed-bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --editable ".[bench]"
+	touch $@
+
+node_modules/installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --loglevel=error
 	touch $@
 
 # The package we measure against needs an old NumPy, and so Python 3.11 or 3.12.

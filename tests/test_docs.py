@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 
 from core.assets import ASSETS
+from core.examples import well
 from dashboard.chapters import CHAPTERS
 from dashboard.commands.cli import main
 from dashboard.shell.session import Session
+from dashboard.talks import slides
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,8 +31,15 @@ def test_samples_run(page, tmp_path, monkeypatch):
             test = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
             names = test.globs
-    for command in re.findall(r"(?m)^mud-explorer ((?:solve|estimate|export) .*)", text):
-        assert main(shlex.split(command)) == 0
+    commands = r"(?m)^mud-explorer ((?:solve|estimate|propose|export(?! --course)) .*)"
+    for command, run in re.findall(commands + r"|^python -m core.examples.well (.*)", text):
+        if run:
+            Path(run).write_bytes(well.completed(Path(run).read_bytes()))
+        else:
+            assert main(shlex.split(command)) == 0
+    for talk in re.findall(r"````markdown\n(.*?)````", text, re.DOTALL):
+        Path("my.md").write_text(talk, encoding="utf-8")
+        assert slides.read(Path("my.md")).slides
     if chapter := names.get("CHAPTER"):
         reply = Session({chapter.name: chapter}).on_open(f"chapter={chapter.name}")
         assert (reply["error"], all(reply["data"].values())) == ("", True)

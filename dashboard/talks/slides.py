@@ -16,6 +16,7 @@ from dashboard.shell.frame import Frame
 from dashboard.talks.reading import Value, Written, parse
 from dashboard.talks.words import MARKDOWN, Mistake, html
 
+_UNUSED = ("example", "ensemble")
 _WORDS_ALONE = Chapter(
     name="",
     label="",
@@ -92,6 +93,8 @@ def _slide(written: Written, number: int, count: int, sources: list[Path]) -> Ch
     )
     with _at(data or written):
         controls = chapter.new_controls()
+        if files and (controls.values()["source"], controls.values()["mode"]) == _UNUSED:
+            raise InputError("these files need a partner: name both the runs and the observations")
     # The files decide what is worked with, unless the link does.
     settings = {key: getattr(controls, key) for key in ("mode", "source") if files}
     settings |= link.settings

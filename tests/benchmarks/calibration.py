@@ -71,12 +71,14 @@ METHODS = {"ours": ours, "ES-MDA": smoother, "emcee": walkers}
 
 
 def attempt(task):
-    """Whether it is solved, and whether most seeds are called fine."""
+    """Whether it is solved, and whether a seed that misses is called fine."""
     threadpool_limits(1)
     method, runs, name = task
     case = nist.Problem.read(REFERENCE, name)
     results = [METHODS[method](case, runs, seed) for seed in range(3)]
-    return nist.solved([case.errors(*each[:2]) for each in results]), any(e[2] for e in results)
+    errors = [case.errors(*each[:2]) for each in results]
+    wrongly = (fine and not nist.solved([e]) for e, (*_, fine) in zip(errors, results, strict=True))
+    return nist.solved(errors), any(wrongly)
 
 
 def ten(sample):
@@ -125,7 +127,9 @@ def rows():
             count["ours"] >= least,
         )
         trusted = sum(results["ours", runs, name][1] for name in missed)
-        yield Row("Not solved, yet fine for some seed", str(trusted), "", "", "0", not trusted)
+        yield Row(
+            "Of those missed, fine for a seed that misses", str(trusted), "", "", "0", not trusted
+        )
     least, share = effective.min(), held.mean()
     result = f"median {np.median(effective):.0f}"
     yield Row(

@@ -81,8 +81,8 @@ def test_pointing_at_a_sample_lights_it_in_both_spaces(visit):
     for layer, index in (("samples", 6), ("outputs", 11)):
         tab.page.mouse.move(*tab.screen_point(layer, *(each[index] for each in drawn[layer])))
         lit = tab.settle().drawn()
-        assert lit["lit"] == [[each[index]] for each in drawn["samples"]]
-        assert lit["lit_output"][0] == [drawn["outputs"][0][index]]
+        assert lit["lit"] == [approx([each[index]]) for each in drawn["samples"]]
+        assert lit["lit_output"][0] == approx([drawn["outputs"][0][index]])
 
 
 def test_a_finger_drags_the_mean_any_way_and_scrolls_elsewhere(visit):

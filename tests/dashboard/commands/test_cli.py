@@ -2,6 +2,7 @@ import json
 import socket
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
@@ -89,3 +90,8 @@ def test_the_number_commands_import_no_plotting_library(arguments):
     modules = set(output.splitlines()[-1].split())
     assert "core" in modules
     assert not modules & {"panel", "bokeh", "holoviews"}
+
+
+def test_the_package_runs_as_a_module_and_knows_its_version():
+    printed = subprocess.check_output([sys.executable, "-m", "dashboard", "--version"], text=True)
+    assert printed == f"mud-explorer {metadata.version('mud-explorer')}\n"

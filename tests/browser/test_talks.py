@@ -1,0 +1,243 @@
+"""A talk, served and exported; the course with no server; and a slide inside another deck."""
+
+import gzip
+import os
+import shutil
+import subprocess
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from core.assets import ASSETS
+from dashboard.chapters import CHAPTERS
+from dashboard.shell.session import Session
+from dashboard.talks import slides
+from tests.benchmarks import release
+from tests.browser import driver
+from tests.browser.test_steps import OUT_OF_VIEW
+
+EXAMPLE = ASSETS / "examples" / "talk.md"
+REVEAL = driver.ROOT / "node_modules" / "reveal.js" / "dist"
+# Outside CI, a share of the course's recorded positions stands for all.
+STRIDE = 1 if os.environ.get("CI") else 10
+
+# Move the slider that works to each of its stops, and note its exact value and the readouts.
+SWEEP = """async ([chapter, stride]) => {
+  const control = document.querySelector(".control.slider:not(.unrecorded)");
+  const [root, found] = [document.querySelector(".explorer"), []];
+  const range = control?.querySelector("[type=range]");
+  for (let stop = 0; range && stop <= range.max; stop += stride) {
+    range.value = stop;
+    range.dispatchEvent(new Event("input"));
+    do await new Promise((done) => setTimeout(done)); while ("busy" in root.dataset);
+    const link = new URLSearchParams(sessionStorage[`mud-explorer-${chapter}`]);
+    const name = control.dataset.control;
+    found.push([name, link.get(name), root.querySelector(".readouts").innerHTML]);
+  }
+  return found;
+}"""
+AS_SHOWN = """(all) => all.map((innerHTML) =>
+  Object.assign(document.createElement("div"), { innerHTML }).innerHTML)"""
+
+
+def run(*arguments, command=driver.COMMAND):
+    subprocess.run([*command, *map(str, arguments)], check=True)
+
+
+def serve(path):
+    return driver.Server((*driver.COMMAND, "talk", str(path), "--no-browser"))
+
+
+def beats(chapters):
+    for chapter in chapters.values():
+        for number, step in enumerate(chapter.tour, 1):
+            for asking in [True] * bool(step.question) + [False]:
+                yield chapter, step, f"chapter={chapter.name}&step={number}&reveal={1 - asking}"
+
+
+def check_stage(tab, step, query):
+    title = "Predict first" if query.endswith("0") else step.title
+    expect(tab.page.locator(".tour h2:visible")).to_have_text(title)
+    figures = [f"[data-figure={name}] .plot" for name in step.figures if name != "readouts"]
+    controls = [f"[data-control={name}]" for name in step.controls]
+    assert tab.settle().page.evaluate(OUT_OF_VIEW, [".tour h2", *figures, *controls]) == []
+
+
+def check_positions(tab, session, chapter, step, query, stride=1):
+    shown, served = tab.page.evaluate(SWEEP, [chapter.name, stride]), []
+    opened = session.on_open(query)
+    first = next((name for name in step.controls if name in opened["stops"]), None)
+    assert {name for name, _, _ in shown} == {first} - {None}
+    for name, value, _ in shown:
+        session.on_open(query)
+        served.append(session.on_set({name: value}, afresh=True)["words"]["readouts"])
+    assert len({value for _, value, _ in shown}) == len(shown)
+    assert [each for _, _, each in shown] == tab.page.evaluate(AS_SHOWN, served), query
+
+
+def test_the_example_talk_served_and_exported(new_tab, tmp_path):
+    run("talk", EXAMPLE, "-o", tmp_path / "talk.html")
+    talk = slides.read(EXAMPLE).slides
+    assert len(talk) == 10
+    with serve(EXAMPLE) as server:
+        live = new_tab().open(server.url)
+        copy = new_tab(offline=True).open((tmp_path / "talk.html").as_uri())
+        for chapter, step, query in beats(talk):
+            for tab in (live, copy):
+                check_stage(tab, step, query)
+                assert tab.text(".count") == chapter.slide.place
+            assert copy.text(".readouts") == live.text(".readouts")
+            assert live.page.locator("input:disabled").count() == 0
+            check_positions(copy, Session(talk), chapter, step, query)
+            for tab in (live, copy):
+                tab.press("PageDown")
+        assert live.text(".count") == "10 / 10"
+        live.page.close()
+        assert "Traceback" not in server.log
+    copy.press("PageUp").control("sigma").locator("input[type=range]").press("Home")
+    least = copy.settle().value("sigma")
+    copy.click("Play Sigma, the noise").page.wait_for_timeout(600)
+    assert copy.value("sigma") > least
+    copy.page.wait_for_selector("#sheets[data-ready]", state="attached")
+    copy.page.pdf(path=tmp_path / "talk.pdf", prefer_css_page_size=True)
+    pages = [each.extract_text() for each in PdfReader(tmp_path / "talk.pdf").pages]
+    assert all(each.title in text for each, text in zip(talk.values(), pages, strict=True))
+
+
+def test_a_copied_slide_is_shown_once_saved_and_printed(visit, new_tab, tmp_path):
+    path = tmp_path / "my.md"
+    path.write_text("# First <script>document.title = 'run'</script>\n")
+    page = visit("chapter=geometry", permissions=["clipboard-read", "clipboard-write"])
+    page.type("alpha", 0.25).click("Copy as a slide")
+    copied = page.page.evaluate("navigator.clipboard.readText()")
+    with serve(path) as server:
+        tab = new_tab().open(server.url)
+        assert "<script>" in tab.text(".tour")
+        path.write_text(copied, encoding="utf-8")
+        expect(tab.page.locator(".sentence")).to_contain_text("50.0%")
+        path.write_text(copied.replace("alpha=0.25", "alpha=x"), encoding="utf-8")
+        expect(tab.page.locator(".notices")).to_contain_text("line 6: Could not use alpha=x")
+        assert "80.0%" in tab.type("alpha", 1).text(".sentence")
+        path.write_text(copied + "# Thanks", encoding="utf-8")
+        expect(tab.page.locator(".count")).to_have_text("1 / 2")
+        assert tab.text(".notices") == ""
+        tab.page.close()
+    run("talk", path, "-o", tmp_path / "my.pdf")
+    first, last = (each.extract_text() for each in PdfReader(tmp_path / "my.pdf").pages)
+    assert ("least squares" in first, "Thanks" in last) == (True, True)
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("host") / "some" / "path"
+    run("export", "--course", "-o", folder)
+    return folder
+
+
+def test_every_step_of_the_course_from_a_file(course, new_tab):
+    assert sum(each.stat().st_size for each in course.rglob("*")) <= 50e6
+    tab, session = new_tab(offline=True), Session(CHAPTERS)
+    tab.open((course / "index.html").as_uri(), "present=1")
+    for chapter, step, query in beats(CHAPTERS):
+        if step is chapter.tour[0]:
+            expect(tab.press("PageDown").page.locator("h1")).to_have_text(chapter.title)
+        check_stage(tab.press("PageDown"), step, query)
+        check_positions(tab, session, chapter, step, query, STRIDE)
+
+
+def test_the_course_takes_links_and_says_what_it_cannot_do(course, new_tab):
+    handler = partial(SimpleHTTPRequestHandler, directory=course.parents[1])
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as host:
+        threading.Thread(target=host.serve_forever, daemon=True).start()
+        url, tab = f"http://127.0.0.1:{host.server_port}/some/path/index.html", new_tab()
+        tab.open(url, "chapter=geometry&step=4&alpha=0.25")
+        assert "Predict first" in tab.text(".tour")
+        assert (tab.value("alpha"), tab.text(".notices")) == (0.25, "")
+        assert tab.slider("y").is_disabled()
+        assert "need the full" in tab.text("aside")
+        assert "need the full" in tab.open(url, "chapter=geometry&y=1.5").text(".notices")
+        links = (
+            tab.open(url)
+            .page.locator(".opening .answers a")
+            .evaluate_all("all => all.map((each) => each.dataset.query)")
+        )
+        assert tab.page.locator(".cover svg").count() == len(CHAPTERS)
+        assert [each for each in links if tab.open(url, each).text(".notices")] == []
+        host.shutdown()
+
+
+def test_a_first_view_of_the_course_is_light(course, new_tab):
+    tab, loaded = new_tab(offline=True), []
+    tab.page.on("request", lambda request: loaded.append(urlsplit(request.url)))
+    tab.open((course / "index.html").as_uri(), "chapter=poisson&step=1")
+    paths = [Path(url2pathname(each.path)) for each in loaded if each.scheme == "file"]
+    assert len(paths) == 4
+    assert sum(len(gzip.compress(each.read_bytes(), 6)) for each in paths) <= 3e6
+
+
+@pytest.mark.parametrize(
+    ("arguments", "figures"),
+    [
+        ("geometry --slider alpha", ["overview"]),
+        ("surge --slider components --figure wind,joint", ["wind", "joint"]),
+        ("densities --slider power --figure output --figure parameter", ["output", "parameter"]),
+    ],
+)
+def test_a_slide_fits_its_frame(new_tab, tmp_path, arguments, figures):
+    run("export", *arguments.split(), "-o", tmp_path / "slide.html")
+    tab = new_tab(offline=True).open((tmp_path / "slide.html").as_uri())
+    for width, height in ((640, 360), (960, 540), (1600, 360), (700, 900), (1920, 1080)):
+        tab.page.set_viewport_size({"width": width, "height": height})
+        tab.settle()
+        if folder := os.environ.get("MUD_EXPLORER_SHOTS"):
+            tab.page.screenshot(path=Path(folder) / f"slide-{figures[0]}-{width}.png")
+        wanted = [f"[data-figure={figures[-1]}] .plot", "h1", ".control.featured"]
+        assert tab.page.evaluate(OUT_OF_VIEW, wanted) == []
+        assert tab.page.locator("figure:visible").count() == len(figures)
+        size = "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
+        assert tab.page.evaluate(size) == [width, height]
+
+
+@pytest.mark.skipif(not REVEAL.exists(), reason="needs reveal.js, from npm install")
+def test_a_slide_hands_the_keys_back_to_reveal(new_tab, tmp_path):
+    run("export", "geometry", "--slider", "alpha", "-o", tmp_path / "slide.html")
+    for name in ("reveal.js", "reveal.css"):
+        shutil.copy(REVEAL / name, tmp_path)
+    (tmp_path / "deck.html").write_text(
+        '<link rel="stylesheet" href="reveal.css"><div class="reveal"><div class="slides">'
+        '<section><iframe src="slide.html" width="960" height="540"></iframe></section>'
+        "<section>Two</section><section>Three</section></div></div>"
+        '<script src="reveal.js"></script>'
+        '<script>Reveal.initialize({ transition: "none" })</script>'
+    )
+    page = new_tab(offline=True).page
+    page.goto((tmp_path / "deck.html").as_uri())
+    frame = page.frame_locator("iframe")
+    slider = frame.locator("[data-control=alpha] input[type=range]")
+    for touch, key in (
+        (partial(slider.click, position={"x": 20, "y": 8}), "PageDown"),
+        (partial(slider.click, position={"x": 200, "y": 8}), "ArrowRight"),
+        (slider.focus, "PageDown"),
+    ):
+        touch()
+        page.wait_for_timeout(300)
+        before = slider.input_value()
+        page.keyboard.press(key)
+        page.wait_for_function("Reveal.getIndices().h === 1")
+        assert slider.input_value() == before
+        page.evaluate("Reveal.slide(0)")
+
+
+@pytest.mark.skipif(not (driver.ROOT / ".git").exists(), reason="needs the repository's history")
+def test_a_slide_from_the_release_still_opens(new_tab, tmp_path):
+    path = tmp_path / "old.html"
+    run("export", "repeated", "--slider", "devices", "-o", path, command=release.command())
+    tab = new_tab(offline=True).open(path.as_uri())
+    assert tab.text(".sentence") != tab.type("devices", 1).text(".sentence")

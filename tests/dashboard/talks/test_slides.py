@@ -1,0 +1,118 @@
+import shutil
+
+import pytest
+
+from core import InputError
+from core.assets import ASSETS
+from dashboard.shell.recording import Budget, beats, record
+from dashboard.shell.session import Session
+from dashboard.talks import slides
+
+TALK = """\
+# One $x^2$
+
+*Words* for $5 or $6.
+
+# Two
+
+```show
+link: http://localhost:5006/dashboard?chapter=geometry&alpha=0.25&theme=dark
+figures: overview, modified
+sliders: y, alpha
+ask: What of $\\alpha$?
+before: alpha=4
+```
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    shutil.copytree(ASSETS / "examples", tmp_path / "my data")
+
+    def written(text, encoding="utf-8"):
+        (tmp_path / "talk.md").write_bytes(text.encode(encoding))
+        return slides.read(tmp_path / "talk.md").slides
+
+    return written
+
+
+def show(*lines):
+    return "\n".join(["# A", "```show", *lines, "```"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_talk_is_read_however_it_was_saved(read, encoding, end):
+    (one,), (two,) = (each.tour for each in read(TALK.replace("\n", end), encoding).values())
+    assert one.title == 'One <span class="tex">x^2</span>'
+    assert (one.text, one.figures) == ("<p><em>Words</em> for $5 or $6.</p>\n", [])
+    assert (two.figures, two.controls) == (["overview", "modified"], ["y", "alpha"])
+    assert (two.settings, two.question.settings) == ({"alpha": "0.25"}, {"alpha": "4"})
+
+
+def test_a_talk_opens_on_stage_and_asks_first(read):
+    session = Session(read(TALK))
+    first = session.on_open("")
+    assert (first["place"], first["display"]) == ("1 / 2", {"present": "1", "step": "1"})
+    assert session.on_open("chapter=slide-2")["values"]["alpha"] == 4
+    assert "50.0%" in session.on_open("chapter=slide-2&reveal=1")["words"]["sentence"]
+
+
+def test_a_bare_link_takes_the_figures_of_its_step(read):
+    (slide,) = read("# A\n\nhttp://localhost:5006/dashboard?chapter=surge&step=2\n").values()
+    (step,) = slide.tour
+    assert (step.figures, step.controls, step.text) == (["drag", "joint"], ["start", "hours"], "")
+
+
+def test_a_slide_uses_the_speakers_files(read):
+    talk = read(show("data: my data/well_runs.csv, my data\\well_observations.csv"))
+    assert Session(talk).on_open("")["values"]["parameters"] == ["log_T", "log_S"]
+
+
+def test_text_stays_text(read):
+    attack = "<script>alert(1)</script> <img src=x onerror=alert(1)> [a](javascript:alert(1)) $<b>$"
+    html = Session(read(f"# {attack}\n\n{attack}\n\n```show\nask: {attack}\n```")).on_open("")[
+        "html"
+    ]
+    assert html.count("&lt;script&gt;alert(1)") >= 3
+    assert not any(each in html for each in ("<script", "<img src=x", '"javascript', '"tex"><b>'))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "line 1: there is no slide"),
+        ("\nHello\n\n# A", "line 2: a slide starts with a heading"),
+        ("---\nnew: 1\nformat_version: 2\n---\n# A", "line 3: .* format_version 1, not “2”"),
+        ("# A\n\nWords\n---\n# B", "line 3: a line of dashes"),
+        ("# A\n\nOne\ntwo $\\href{x}{y}$", r"line 4: \\href would change the page"),
+        ("# A\n\n$$\n\\frac{a}{b\n$$", "line 3: the braces do not match"),
+        ("# A\n\n![x](http://localhost/x.png)", "line 3: a slide cannot hold a picture"),
+        ("# A\n```show\nlink: ?chapter=surge\n", "line 2: this block is not closed"),
+        ("# A\n```\nlink: ?chapter=surge\n```", "line 2: a block of keys starts with ```show"),
+        (show("lnk: x"), "line 3: there is no key “lnk”"),
+        (show("ask: a", "ask: b"), "line 4: ask is given already, on line 3"),
+        (show("figures: overview"), "line 3: figures needs a link"),
+        (show("link: ?chapter=nope"), "line 3: There is no chapter “nope”"),
+        (show("link: ?chapter=geometry&alpha=-1"), "line 3: Could not use alpha=-1"),
+        (show("link: ?chapter=geometry", "figures: x"), "line 4: .*“x”.* choose from overview"),
+        (show("link: ?chapter=geometry", "figures: T, J, overview"), "line 4: .*one figure or two"),
+        (show("link: ?chapter=geometry", "sliders: x"), "line 4: there is no slider “x”"),
+        (show("link: ?chapter=geometry", "before: y=2"), "line 4: before goes with ask"),
+        (show("link: ?chapter=geometry", "ask: a", "before: y=a"), "line 5: Could not use y=a"),
+        (show("link: ?chapter=geometry", "data: x.csv"), "line 4: data goes with"),
+        (show("link: ?chapter=data&source=yours"), "line 3: .* your own files; name them"),
+        (show("data: gone.csv"), "line 3: there is no file .*gone.csv"),
+        (show("data: my data/well_runs.csv"), "line 3: .*observations"),
+    ],
+)
+def test_a_mistake_gives_its_line_and_cause(read, text, message):
+    with pytest.raises(InputError, match=f"talk.md, {message}"):
+        read(text)
+
+
+@pytest.mark.parametrize("size", [2e5, 6e5])
+def test_a_heavy_slide_is_thinned_to_its_budget(read, size):
+    (slide,) = read(show("link: ?chapter=update&samples=2000", "sliders: y")).values()
+    packed = record({slide: list(beats(slide))}, Budget(frames=61, size=size), float)
+    assert size / 3 < len(packed["slide-1-1"]) <= size
