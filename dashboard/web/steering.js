@@ -89,12 +89,11 @@ export class Steering {
   async #move(value) {
     const held = this.#held;
     held.value = value;
-    held.painting ??= requestAnimationFrame(() => this.#paint(held));
     this.#send();
+    this.#paint(held);
   }
 
   #paint(held) {
-    held.painting = null;
     if (held !== this.#held || held.value === undefined || !held.frames.size) return;
     const distance = (value) => Math.abs(value - held.value);
     const frame = held.frames.get([...held.frames.keys()].reduce((a, b) => (distance(b) < distance(a) ? b : a)));

@@ -4,12 +4,13 @@ import statistics
 import time
 
 import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
 
 from dashboard.chapters import CHAPTERS
 from tests.benchmarks import release
 from tests.benchmarks.measuring import Row, duration, faster
-from tests.benchmarks.painting import DRAGGED, drag, watched
+from tests.benchmarks.painting import DRAG_SECONDS, DRAGGED, UPDATES, watched
 from tests.browser import driver
 
 NEW = {"update", "refine"}
@@ -19,6 +20,16 @@ WIRELESS = """
     setTimeout(() => send.call(this, message), 150);
   };
 """
+# A hand moves in every frame of the display. Playwright's mouse waits for a frame between moves.
+SWEEP = """async (range, seconds) => {
+  const start = performance.now();
+  for (let elapsed = 0; elapsed < seconds; elapsed = (performance.now() - start) / 1000) {
+    const before = range.value;
+    range.value = Math.round(range.max * (0.15 + 0.7 * Math.abs(((elapsed * 2) % 2) - 1)));
+    if (range.value !== before) range.dispatchEvent(new Event("input"));
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  }
+}"""
 PLAYED = ("geometry", "densities", "dimension", "poisson")
 PAINT_TIMES = """(since) => {
   const times = new Map();
@@ -34,7 +45,11 @@ def drag_rate(browser, server, chapter, delayed):
     if delayed:
         tab.page.add_init_script(WIRELESS)
     slider = tab.open(server.url, f"chapter={chapter}").slider(DRAGGED[chapter])
-    rate, _ = drag(tab.page, slider, slider, quiet=200)
+    slider.hover()
+    tab.page.mouse.down()
+    slider.evaluate(SWEEP, DRAG_SECONDS)
+    tab.page.mouse.up()
+    rate = tab.page.evaluate(UPDATES)
     tab.page.close()
     return rate
 
@@ -97,6 +112,7 @@ def rows():
         yield Row("Bytes for a first visit", *sizes, f"{share:.0%}", "≤ 1/3", share <= 1 / 3)
 
         with driver.Server(commands[0]) as ours, driver.Server(commands[1]) as theirs:
+            psutil.wait_procs(ours.process.children(), timeout=60)  # the figures are rendered
             for delayed, target, words in ((False, 2, ""), (True, 3, ", 150 ms away")):
                 released = {
                     name: drag_rate(browser, theirs, name, delayed)

@@ -121,6 +121,11 @@ class Tab:
         )
         return self
 
+    def rest(self):
+        """Until figures out of sight have caught up too."""
+        self.settle().page.wait_for_timeout(400)
+        return self
+
     def control(self, name):
         return self.page.locator(f'[data-control="{name}"]')
 

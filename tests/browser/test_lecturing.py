@@ -76,12 +76,12 @@ def test_a_lost_connection_recovers_with_its_uploads(new_tab, tmp_path):
             new_tab().open(server.url, "chapter=data").upload(*tmp_path.iterdir()).type("sigma", 5)
         )
         expect(tab.page).to_have_url(re.compile("sigma=5"))
-        before = tab.drawn()
+        before = tab.rest().drawn()
         server.stop()
         expect(tab.page.locator(".offline")).to_be_visible()
         with tab.page.expect_navigation(timeout=60_000):
             server.start()
-        assert tab.settle().drawn() == before
+        assert tab.rest().drawn() == before
         assert tab.page.evaluate("indexedDB.databases()") == []
         tab.page.close()
     tab.problems[:] = [

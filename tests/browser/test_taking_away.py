@@ -48,7 +48,8 @@ def test_the_export_button_keeps_the_settings(visit, new_tab, tmp_path):
     live.page.get_by_label("The slider to keep").select_option("sigma")
     (tmp_path / "slide.html").write_bytes(live.download(live.page.get_by_text("Download HTML")))
     slide = new_tab(offline=True).open((tmp_path / "slide.html").as_uri())
-    assert slide.type("sigma", 0.2).text(".readouts") == live.type("sigma", 0.2).text(".readouts")
+    ours, served = (each.type("sigma", 0.2).page.locator(".readouts") for each in (slide, live))
+    assert ours.inner_html() == served.inner_html()
 
 
 def test_a_chapter_works_as_a_cells_output(new_tab, tmp_path):

@@ -67,7 +67,7 @@ def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(visit, tmp_p
     expect(tab.page.get_by_text("across = ").first).to_be_visible()
     assert tab.page.locator("img[src=x]").count() == 0
 
-    before = tab.drawn()
+    before = tab.rest().drawn()
     tab.upload(*write(tmp_path, {"bad.csv": b"a,<i>b</i>\n1,2\n3,x\n"}))
     assert "bad.csv, row 3, column “<i>b</i>”" in tab.text(".notices")
     assert (tab.drawn(), tab.value("components")) == (before, 2)
