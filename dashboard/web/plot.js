@@ -1,6 +1,6 @@
 // The one adaptor to BokehJS: show a figure's document at a size, and write frames into it.
 
-import { tune } from "mud/tuning";
+import { lift, tune } from "mud/tuning";
 
 const BASE_FONT_PX = 14;
 
@@ -99,9 +99,11 @@ export class Plot {
   }
 
   write(data) {
-    for (const { name, tags, data_source } of this.model.renderers) {
+    const { renderers } = this.model;
+    for (const [index, { name, tags, data_source }] of renderers.entries()) {
       if (this.#written.get(data_source) === data[name]) continue;
       this.#written.set(data_source, data[name]);
+      if (this.view) lift(this.view, renderers.slice(index));
       const [kind, size] = tags;
       data_source.data = COLUMNS[kind](data[name] ?? {}, size * this.scale ** 0.7);
     }

@@ -7,8 +7,6 @@ export function tune(view) {
   const { Indices } = Bokeh.require("core/types");
   const renderers = view.model.renderers.map((each) => view.views.get_one(each));
   for (const renderer of renderers) {
-    // On the upper canvas, new data repaint neither the axes nor the grid.
-    renderer.model.setv({ level: "overlay" }, { silent: true });
     Object.defineProperty(renderer, "needs_clip", { value: true });
     // It has no elements to place, and the canvas clips what lies outside.
     renderer.paint = (context) => renderer._paint(context);
@@ -35,5 +33,11 @@ export function tune(view) {
   const scheduled = () => (painting ??= new Promise((resolve) => requestAnimationFrame(() => paint(resolve))));
   view.throttled_paint = Object.assign(scheduled, { stop: nothing });
   view._range_manager.update_dataranges = () => (view._range_manager.invalidate_dataranges = false);
-  view.request_repaint();
+}
+
+// Move layers to the upper canvas, where new data repaint neither the axes nor the layers below.
+export function lift(view, renderers) {
+  const low = renderers.filter(({ level }) => level !== "overlay");
+  for (const renderer of low) renderer.setv({ level: "overlay" }, { silent: true });
+  if (low.length) view.request_paint();
 }

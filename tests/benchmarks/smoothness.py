@@ -13,6 +13,7 @@ from tests.benchmarks.measuring import Row, duration, faster
 from tests.benchmarks.painting import DRAG_SECONDS, DRAGGED, UPDATES, watched
 from tests.browser import driver
 
+# These are set against the median of the release's chapters.
 NEW = {"update", "refine"}
 WIRELESS = """
   const { send } = WebSocket.prototype;
@@ -69,20 +70,20 @@ def play(browser, server, chapter):
     return 1000 / gaps.mean(), (high - low) / usual
 
 
+def loopback_bytes():
+    return psutil.net_io_counters(pernic=True)["lo"].bytes_sent
+
+
 def first_visit(browser, command):
     """Seconds from the command to a drawn chapter, and to a second; and the first's bytes."""
-    tab, sizes = driver.Tab(browser), []
-    network = tab.page.context.new_cdp_session(tab.page)
-    network.send("Network.enable")
-    network.on("Network.loadingFinished", lambda event: sizes.append(event["encodedDataLength"]))
-    network.on(
-        "Network.webSocketFrameReceived", lambda e: sizes.append(len(e["response"]["payloadData"]))
-    )
+    tab = driver.Tab(browser)
     began = time.perf_counter()
     with driver.Server(command) as server:
+        sent = loopback_bytes()
         tab.open(server.url)
-        first, size = time.perf_counter() - began, sum(sizes)
+        first = time.perf_counter() - began
         tab.page.wait_for_timeout(5000)
+        size = loopback_bytes() - sent
         for chapter in ("geometry", "densities"):
             began = time.perf_counter()
             tab.page.locator(f".bar [data-chapter={chapter}]").click()
@@ -122,7 +123,7 @@ def rows():
                 for name in CHAPTERS:
                     against = released.get(name, statistics.median(released.values()))
                     rate = drag_rate(browser, ours, name, delayed)
-                    yield rates(f"Drag in `{name}`{words}", rate, against, target)
+                    yield rates(f"Drag in `{name}`{words}", rate, against, 1 if name in NEW else target)
             for name in PLAYED:
                 (rate, spread), (against, _) = (play(browser, e, name) for e in (ours, theirs))
                 yield rates(f"Play in `{name}`", rate, against, 2.5)

@@ -13,6 +13,7 @@ UNITS = np.array([1, 1000])
 _SLOPE = Axis("λ₁", (0.031, 0.103))
 _CAP = Axis("λ₂ × 10³", (1.16, 3.84))
 _TIME = Axis("hours", (0, inlet.HOURS), marks=tuple(range(0, inlet.HOURS + 1, 48)))
+# These go on top, so that moving them repaints nothing else.
 _WINDOW = (Fills("window", MUD, opacity=0.16), Fills("to_come", GUIDE, opacity=0.12))
 
 
@@ -63,10 +64,10 @@ FIGURES = (
         _TIME,
         Axis("ζ, m", (-0.45, 0.8)),
         (
-            *_WINDOW,
             Fills("envelope", PREDICTED, "range of 1000 runs", opacity=0.4),
             Lines("runs", PREDICTED, "six runs", width=0.7, opacity=0.6, solid=True),
             Points("observed", OBSERVED, "observed", size=2.6, dots=True),
+            *_WINDOW,
         ),
         gesture=Window("start", "hours"),
         wide=True,
@@ -79,7 +80,7 @@ FIGURES = (
         "and eight, and a breeze on day eleven.",
         _TIME,
         Axis("u, m/s", (0, 65), marks=(0, 30, 60)),
-        (*_WINDOW, Fills("wind_area", GUIDE), Lines("wind", GUIDE, "wind", width=1.5)),
+        (Fills("wind_area", GUIDE), Lines("wind", GUIDE, "wind", width=1.5), *_WINDOW),
         gesture=Window("start", "hours"),
         wide=True,
         legend=False,
