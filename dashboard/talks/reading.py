@@ -34,7 +34,8 @@ class Written:
 
 def parse(content: bytes) -> tuple[str, list[Written]]:
     """The talk's title, and its slides."""
-    text = _decode(content)
+    # A no-break space is easily typed after a #, and would hide the heading.
+    text = re.sub(r"(?m)^(#+)\xa0", r"\1 ", _decode(content))
     tokens, lines = MARKDOWN.parse(text), re.split(r"\r\n?|\n", text)
     about, slides = dict[str, Value](), list[Written]()
     while tokens:
@@ -52,6 +53,8 @@ def parse(content: bytes) -> tuple[str, list[Written]]:
             slides.append(Written(line, title, html([words])))
         elif token.type == "hr":
             continue
+        elif token.type == "paragraph_open" and re.match(r"##?[^\W\d]", tokens[0].content):
+            raise Mistake(line, "a heading needs a space after its #")
         elif not slides:
             raise Mistake(line, "a slide starts with a heading, such as “# My first slide”")
         elif token.type == "fence":

@@ -95,7 +95,7 @@ def test_a_finger_drags_the_mean_any_way_and_scrolls_elsewhere(visit):
             points = [{"x": x, "y": y + share * (end - y)}]
             session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
         session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-        return tab.settle().drawn()["mean"], tab.page.evaluate("scrollY")
+        return tab.rest().drawn()["mean"], tab.page.evaluate("scrollY")
 
     assert swipe((0.25, 0.25), (0.25, 0.6)) == ([approx([0.25]), approx([0.6], abs=0.011)], 0)
     mean, scrolled = swipe((0.7, 0.3), (0.7, 0.7))

@@ -93,7 +93,7 @@ def test_the_example_talk_served_and_exported(new_tab, tmp_path):
             for tab in (live, copy):
                 check_stage(tab, step, query)
                 assert tab.text(".count") == chapter.slide.place
-            assert copy.text(".readouts") == live.text(".readouts")
+            assert len({each.page.inner_html(".readouts") for each in (live, copy)}) == 1
             assert live.page.locator("input:disabled").count() == 0
             check_positions(copy, Session(talk), chapter, step, query)
             for tab in (live, copy):

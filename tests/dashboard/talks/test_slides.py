@@ -13,7 +13,7 @@ TALK = """\
 
 *Words* for $5 or $6.
 
-# Two
+#\xa0Two
 
 ```show
 link: http://localhost:5006/dashboard?chapter=geometry&alpha=0.25&theme=dark
@@ -84,6 +84,7 @@ def test_text_stays_text(read):
         ("", "line 1: there is no slide"),
         ("\nHello\n\n# A", "line 2: a slide starts with a heading"),
         ("---\nnew: 1\nformat_version: 2\n---\n# A", "line 3: .* format_version 1, not “2”"),
+        ("# A\n\n#B", "line 3: a heading needs a space"),
         ("# A\n\nWords\n---\n# B", "line 3: a line of dashes"),
         ("# A\n\nOne\ntwo $\\href{x}{y}$", r"line 4: \\href would change the page"),
         ("# A\n\n$$\n\\frac{a}{b\n$$", "line 3: the braces do not match"),
