@@ -17,14 +17,16 @@ def screenshot(tab):
 
 
 def film(tab, url):
-    """α slides MAP and leaves MUD; λ₀ is dragged; a window moves through a storm."""
+    """The update is built; α slides MAP; λ₀ is dragged; a window moves through a storm."""
+    for step in (2, 4, 6):
+        yield from [screenshot(tab.open(url, f"chapter=update&step={step}"))] * 6
     tab.open(url, "chapter=geometry")
     for key in ["ArrowLeft"] * 7 + ["ArrowRight"] * 7:
         yield screenshot(tab)
         for _ in range(2):
             tab.slider("alpha").press(key)
     for angle in np.linspace(0, 2 * np.pi, 13):
-        spot = (-0.05 + 0.3 * np.cos(angle), 0.25 - 0.45 * np.sin(angle))
+        spot = (0.37 - 0.12 * np.cos(angle), 0.25 - 0.2 * np.sin(angle))
         tab.drag("path", spot, spot).page.mouse.move(0, 0)
         yield screenshot(tab)
     tab.open(url, "chapter=surge&start=144&hours=6")
@@ -36,7 +38,7 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     with driver.Server() as server, sync_playwright() as playwright:
         tab = driver.Tab(driver.launch(playwright))
-        screenshot(tab.open(server.url, "chapter=poisson&sensors=100&theme=dark")).save(
+        screenshot(tab.open(server.url, "chapter=poisson&sensors=100&margin=0.4&theme=dark")).save(
             FOLDER / "poisson.png", optimize=True
         )
         frames = list(film(tab, server.url))
