@@ -10,7 +10,7 @@ test: .venv/installed-dev
 	$(BIN)/pytest $(ARGS)
 
 quick: .venv/installed-dev
-	$(BIN)/pytest -q --numprocesses auto --ignore tests/browser -m "not slow" $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --ignore tests/browser -m "not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -72,7 +72,9 @@ def _element(figure: Figure, layer: Layer) -> Any:
     hook = partial(_wire, figure, layer)
     # The axes are set by hand, and working out ranges is half of HoloViews' time.
     style["normalize"] = isinstance(layer, Image)
-    return element.opts(**style, hooks=[hook], apply_ranges=False, default_tools=[], backend="bokeh")
+    return element.opts(
+        **style, hooks=[hook], apply_ranges=False, default_tools=[], backend="bokeh"
+    )
 
 
 def _wire(figure: Figure, layer: Layer, plot: Any, _element: Any) -> None:

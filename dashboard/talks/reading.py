@@ -35,7 +35,7 @@ class Written:
 def parse(content: bytes) -> tuple[str, list[Written]]:
     """The talk's title, and its slides."""
     # A no-break space is easily typed after a #, and would hide the heading.
-    text = re.sub(r"(?m)^(#+)\xa0", r"\1 ", _decode(content))
+    text = re.sub(r"(?<![^\r\n])(#+)\xa0", r"\1 ", _decode(content))
     tokens, lines = MARKDOWN.parse(text), re.split(r"\r\n?|\n", text)
     about, slides = dict[str, Value](), list[Written]()
     while tokens:

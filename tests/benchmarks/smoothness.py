@@ -123,7 +123,9 @@ def rows():
                 for name in CHAPTERS:
                     against = released.get(name, statistics.median(released.values()))
                     rate = drag_rate(browser, ours, name, delayed)
-                    yield rates(f"Drag in `{name}`{words}", rate, against, 1 if name in NEW else target)
+                    yield rates(
+                        f"Drag in `{name}`{words}", rate, against, 1 if name in NEW else target
+                    )
             for name in PLAYED:
                 (rate, spread), (against, _) = (play(browser, e, name) for e in (ours, theirs))
                 yield rates(f"Play in `{name}`", rate, against, 2.5)

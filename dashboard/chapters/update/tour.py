@@ -75,7 +75,7 @@ TOUR = (
         formula=r"\mathbb{E}(r) = \tfrac{1}{n} \textstyle\sum_k \mud{r(q_k)}",
         figures=("outputs", "readouts"),
         controls=("y",),
-        settings={"y": 24.0},
+        settings={"y": 27.0},
     ),
     Step(
         "Leave out the division, and it is Bayes",

@@ -85,6 +85,7 @@ def test_the_budget_the_support_and_failures():
     assert "diverged" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_truth_over_draws(rng):
     model, held = models.MODELS["ringing, 4"], []
     for seed in range(15):
@@ -108,6 +109,7 @@ def test_certified_values(name, reference):
     assert nist.solved([case.errors(each.mud_point, each.updated_std) for each in solved])
 
 
+@pytest.mark.slow
 def test_every_executor_gives_the_same():
     plain = core.calibrate(*PROBLEM, 200).problem
     with (

@@ -38,6 +38,7 @@ def executor(request):
 
 
 @pytest.mark.parametrize("batch_size", [None, 4])
+@pytest.mark.slow
 def test_failures_are_reported_and_the_rest_kept(executor, batch_size):
     done = []
     runs = run_ensemble(model, SAMPLES, executor, batch_size=batch_size, progress=done.append)
@@ -49,6 +50,7 @@ def test_failures_are_reported_and_the_rest_kept(executor, batch_size):
     assert sum(done) == 10
 
 
+@pytest.mark.slow
 def test_a_crashed_worker_loses_no_finished_run():
     with ProcessPoolExecutor(1, SPAWN) as pool:
         runs = run_ensemble(crash, SAMPLES, pool)

@@ -23,6 +23,7 @@ def over_draws(name, components, measure):
     return np.array([measure(problem) for problem in draws(name, components)])
 
 
+@pytest.mark.slow
 def test_the_shipped_runs_are_the_models():
     runs, chosen = surge.shipped(), [0, 499, 999]
     chosen += [int(runs.samples.prod(axis=1).argmax()), int(runs.samples.prod(axis=1).argmin())]

@@ -27,6 +27,7 @@ each_model = pytest.mark.parametrize("model", SMALL.values(), ids=SMALL)
         (models.correlated, 0.4, {"correlation": 0.8}),
     ],
 )
+@pytest.mark.slow
 def test_sound_problems_are_fine_and_hold_the_truth(model, errors, size, options, rng):
     draws = [models.experiment(model, rng, errors, size) for _ in range(2 * DRAWS)]
     problems = [(truth, solve(**options)) for truth, solve in draws]

@@ -37,6 +37,7 @@ def test_the_advice_removes_the_cause(name, settings, cause, words):
 @pytest.mark.parametrize(
     "name", ["update", "geometry", "repeated", "densities", "poisson", "surge", "refine"]
 )
+@pytest.mark.slow
 def test_advice_works_from_most_settings(name, rng):
     chapter, cured = CHAPTERS[name], []
     for _ in range(40):

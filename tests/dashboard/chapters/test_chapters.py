@@ -45,6 +45,7 @@ def assert_drawable(chapter, frame):
 
 
 @pytest.mark.parametrize("extremes", [0.2, 1.0])
+@pytest.mark.slow
 def test_any_setting_gives_a_finite_frame(name, rng, extremes):
     chapter = CHAPTERS[name]
     for _ in range(30):

@@ -152,6 +152,7 @@ def test_the_adcirc_runs_open_on_their_time_axis(reference):
     assert any("noise was added" in note for note in frame.notes)
 
 
+@pytest.mark.slow
 def test_chunks_are_checked_before_they_are_kept():
     session = Tab(CHAPTERS)
     session.answer({"type": "open", "query": "chapter=data"})

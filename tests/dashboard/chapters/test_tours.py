@@ -281,6 +281,7 @@ CLAIMS = {
     ("name", "step"),
     [pytest.param(name, step, id=step.title) for name in CHAPTERS for step in CHAPTERS[name].tour],
 )
+@pytest.mark.slow
 def test_claim(name, step):
     def holds(**draw):
         def but(**changes):

@@ -37,6 +37,7 @@ def test_a_term_is_marked_once_and_never_inside_a_formula():
     assert "&amp;" in marked
 
 
+@pytest.mark.slow
 def test_each_answer_leads_to_a_live_example():
     for query in (query for answer in glossary.ANSWERS for query in answer.links.values()):
         reply = Session(CHAPTERS).on_open(query)

@@ -13,6 +13,8 @@ from dashboard.shell import tab as tabs
 from dashboard.shell import worker
 from dashboard.shell.session import Session
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def new_tab():
