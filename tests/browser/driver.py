@@ -161,7 +161,7 @@ class Tab:
               const roots = Bokeh.documents.flatMap((each) => each.roots());
               const plots = roots.filter((root) => root.renderers);
               return Object.fromEntries([
-                ["axes", plots.map(({ x_range: x, y_range: y }) => [x.start, y.start, y.end]).sort()],
+                ["axes", plots.map((plot) => [plot.x_range.start, plot.y_range.start]).sort()],
                 ...plots.flatMap((plot) => plot.renderers).map(({ name, data_source: { data } }) =>
                   [name, [numbers(data.x ?? data.xs), numbers(data.y ?? data.ys)]]),
               ]);

@@ -9,7 +9,7 @@ from dashboard.chapters import CHAPTERS
 # Links at which the controls that start hidden or idle have their effect.
 ELSEWHERE = [
     "chapter=densities&bias=1&method=kde",
-    "chapter=poisson&plan=1&sensors=50",
+    "chapter=poisson&plan=1",
     "chapter=surge&view=arriving",
     "chapter=data&mode=linear",
     "chapter=data&mode=ensemble&source=example",

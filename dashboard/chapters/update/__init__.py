@@ -288,6 +288,6 @@ CHAPTER = Chapter(
         "all": ("plane*5 outputs*4 readouts*4 / 1.45", "plane*5 ratio*4 readouts*4"),
         "costs": ("plane*4 costs*5 readouts*4 / 2",),
     },
-    presets={"The update": {}, "Bayes": {"divide": False}, "Out of reach": {"y": 24.0}},
+    presets={"The update": {}, "Bayes": {"divide": False}, "Out of reach": {"y": 27.0}},
     tour=TOUR,
 )
