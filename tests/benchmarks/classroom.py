@@ -10,7 +10,6 @@ import random
 import re
 import time
 from itertools import count, cycle
-from urllib.parse import parse_qsl
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -73,6 +72,7 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
     viewer, rng, waits, faults = Viewer(), random.Random(seed), [], 0
     opened = await viewer.connect(server, chapter)
     values, data, reply = opened["values"], opened["data"], opened
+    shown = dict(values)
     sliders = [name for name in opened["stops"] if not opened["hidden"][name]]
     if seated:
         await seated.wait()
@@ -87,9 +87,9 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
         before = time.perf_counter()
         reply = await viewer.ask({"type": "set", "values": {name: values[name]}})
         waits.append(time.perf_counter() - before)
-        shown = dict(parse_qsl(reply.get("query", "")))
+        shown |= reply.get("values", {})
         faults += bool(reply.get("error") or reply["notices"])
-        faults += any(float(shown.get(each, "nan")) != values[each] for each in sliders)
+        faults += any(shown[each] != values[each] for each in sliders)
         data |= reply.get("data", {})
     viewer.socket.close()
     return waits, faults, (reply["query"], data)
