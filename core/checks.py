@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 # The squares of accepted values must still be finite.
+AUTO = "auto"
 _LARGEST = 1e150
 
 
@@ -77,6 +78,10 @@ def positives(name: str, value: ArrayLike, size: int, each: str) -> Array:
     if array.min() < 1 / _LARGEST:
         raise InputError(f"{name} must be at least 1e-150, but holds {array.min():g}")
     return np.full(size, array.item()) if array.size == 1 else vector(name, array, size, each)
+
+
+def is_auto(value: object) -> bool:
+    return isinstance(value, str) and value == AUTO
 
 
 def level(value: Any) -> float:

@@ -12,10 +12,10 @@ from core import checks
 from core.calibration.campaign import Campaign, least_runs, round_sizes
 from core.calibration.checkpoints import Checkpoints
 from core.calibration.initial import Initial
-from core.calibration.measured import Measured, is_auto
+from core.calibration.measured import Measured
 from core.calibration.records import Estimate
 from core.calibration.running import run_ensemble
-from core.checks import Array, InputError
+from core.checks import Array, InputError, is_auto
 from core.maps.pca import Components
 from core.sampled.judging import Context
 from core.words import counted, lambdas

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from core import checks
 from core.calibration import emulation, tags
 from core.calibration.campaign import least_runs
-from core.calibration.measured import Measured, is_auto
+from core.calibration.measured import Measured
 from core.calibration.records import Estimate
 from core.calibration.study import Study
-from core.checks import Array, InputError
+from core.checks import Array, InputError, is_auto
 from core.files.headings import ROUND
 from core.files.records import Ensemble, Observations
 from core.files.writing import csv_bytes

@@ -11,7 +11,7 @@ from scipy import special
 
 from core.caching import cached_property
 from core.calibration.proposals import Coordinates
-from core.checks import Array, InputError
+from core.checks import Array, InputError, is_auto
 from core.maps.pca import Components, component_count, leading, triangle
 from core.sampled.judging import Context
 from core.sampled.predicted import log_predicted
@@ -102,7 +102,7 @@ class Focus:
         if variances[0] <= 1e-24 * self.misfits.min():
             raise InputError("the predictions are the same for every run, so they hold no signal")
         shares = variances / max(total, variances.sum())
-        if self.components is None or self.components == "auto":
+        if self.components is None or is_auto(self.components):
             return shares[: max(useful, 1)]
         return shares[: component_count(self.components, shares)]
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from core import checks
 from core.caching import cached_property
-from core.checks import Array, InputError
+from core.checks import Array, InputError, is_auto
 from core.files import codes
 from core.files.names import folded, suggestion
 from core.files.records import Ensemble, Observations
@@ -18,7 +18,6 @@ from core.maps.noise import Noise
 from core.sampled.fit import Fit, nearest
 from core.words import counted, listed, quoted
 
-AUTO = "auto"
 PAPER_SIGMA = 0.05
 _LEAST_TO_ESTIMATE_SIGMA = 5
 _VALUES_AT_ONCE = 2**18
@@ -102,10 +101,6 @@ class Measured:
         if not fit.checked:
             note += " The runs are too sparse to show the noise alone, so it may be far too large."
         return replace(self, noise=noise), note
-
-
-def is_auto(value: object) -> bool:
-    return isinstance(value, str) and value == AUTO
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from core.calibration import initial as initials
 from core.calibration import measured as readings
 from core.calibration import selection, tags
 from core.calibration.campaign import Campaign, least_runs
-from core.calibration.measured import Measured, is_auto
-from core.checks import Array, InputError
+from core.calibration.measured import Measured
+from core.checks import Array, InputError, is_auto
 from core.files.headings import ROUND
 from core.files.records import Ensemble, Observations
 from core.sampled.judging import Context

@@ -59,7 +59,7 @@ def assembled(
     ]
     if not rest:
         return None, seen
-    rest, seen = _named([_turned(each, rest, seen) for each in rest], seen)
+    rest = _named([_turned(each, rest, seen) for each in rest], seen)
     parts = [
         runs.ensemble(shaping.widened(shaping.without_summaries(each), options), options)
         if isinstance(each, Table)
@@ -145,15 +145,13 @@ def _turned(content: Content, all_runs: list[Content], seen: Observations | None
     return shaping.transposed(content) if any(map(names_rows, twins)) else content
 
 
-def _named(
-    found: list[Content], seen: Observations | None
-) -> tuple[list[Content], Observations | None]:
+def _named(found: list[Content], seen: Observations | None) -> list[Content]:
     """Tables with no header: the first holds parameters, and the next their predictions."""
     named = list(found)
     for at, table in enumerate(found):
         if not isinstance(table, Table) or not table.headerless:
             continue
-        if len(found) % 2 or len(found) == 0:
+        if len(found) % 2:
             raise table.error(
                 "these are numbers; add a header of column names, or give parameters, predictions "
                 "and observations as three files"
@@ -179,7 +177,7 @@ def _named(
         kind = "predictions" if at % 2 else "parameters"
         remark = f"it has no header, so its columns are taken for {kind}, {names[0]} to {names[-1]}"
         named[at] = replace(table, names=names).noting(remark)
-    return named, seen
+    return named
 
 
 def _by_position(seen: Observations, ensemble: Ensemble, last: Ensemble) -> Observations:

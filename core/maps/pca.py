@@ -75,7 +75,7 @@ class PrincipalComponents:
     def map(self, data: ArrayLike, components: Components | None = None) -> PCAMap:
         """The map for these data, on all the kept components or on fewer."""
         data = checks.vector("data", data, len(self._mean), "column of predictions")
-        if _is_auto(components):
+        if checks.is_auto(components):
             components = max(self.above_noise, 1)
         count = (
             len(self._shares) if components is None else component_count(components, self._shares)
@@ -108,10 +108,6 @@ def triangle(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
-def _is_auto(components: object) -> bool:
-    return isinstance(components, str) and components == "auto"
-
-
 def _is_share(components: object) -> bool:
     return isinstance(components, float | np.floating) and 0 < float(components) <= 1
 
@@ -136,12 +132,12 @@ def _decompose(centred: Array, components: Components, rounding: float) -> tuple
 
     def wanted(values: Array) -> int:
         """One more than there are `values` if those fall short."""
-        if not _is_auto(components):
+        if not checks.is_auto(components):
             return component_count(components, values**2 / total)
         above = int(np.sum(values**2 >= len(centred)))
         return above + 1 if above == len(values) else max(above, 1)
 
-    if _is_share(components) or _is_auto(components):
+    if _is_share(components) or checks.is_auto(components):
         values, vectors = leading(centred, 4)
         while (count := wanted(values)) > len(values):
             if len(values) == min(centred.shape):

@@ -95,7 +95,7 @@ class Fit:
     def fault(self) -> Fault | None:
         if self.freedom < 1:
             return None
-        too_large = self._exceeds_noise(self.chi_squared, self.freedom)
+        too_large = self._exceeds_noise()
         if outliers := self._outliers():
             return outliers
         if self.freedom >= LEAST_FOR_PATTERNS and (pattern := self._pattern()):
@@ -112,9 +112,11 @@ class Fit:
             return Fault("sigma_too_large", self.scale)
         return None
 
-    def _exceeds_noise(self, chi_squared: float, freedom: int) -> bool:
-        usual = max(special.chdtri(freedom, FALSE_ALARM), _HARMLESS_SCALE[1] ** 2 * freedom)
-        return chi_squared - self._slack > usual
+    def _exceeds_noise(self) -> bool:
+        harmless = _HARMLESS_SCALE[1] ** 2 * self.freedom
+        return self.chi_squared - self._slack > max(
+            special.chdtri(self.freedom, FALSE_ALARM), harmless
+        )
 
     def _outliers(self) -> Fault | None:
         """Set the worst measurement aside again and again, so that none can hide another."""

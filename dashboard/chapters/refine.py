@@ -4,6 +4,7 @@ import numpy as np
 
 from core import DensityProblem, Verdict
 from core.examples import valley
+from core.sampled.judging import FEW_SAMPLES
 from core.words import counted, rounded
 from dashboard.shell.chapter import Chapter, Question, Step
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, TRUTH
@@ -38,7 +39,7 @@ def frame(controls: Refine) -> Frame:
         "ensemble": at(now.plain.samples),
         "ensemble_mud": at(now.plain.mud_point),
         "truth": at(valley.TRUTH),
-        "enough": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], 10),
+        "enough": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], FEW_SAMPLES),
         "true_level": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], valley.TRUTH[0]),
     }
     # Side by side, so that the two bars of one round do not hide each other.
@@ -159,6 +160,8 @@ FIGURES = (
     ),
 )
 
+_EFFECTIVE = r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2"
+
 TOUR = (
     Step(
         "No run fits",
@@ -182,7 +185,7 @@ TOUR = (
         "The same cost, many times the samples",
         "In rounds, a good share of the later runs count. At once, only a handful of the 480 do, "
         "and a larger ensemble gains only in proportion.",
-        formula=r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+        formula=_EFFECTIVE,
         figures=("rounds", "effective"),
         controls=("round", "runs"),
         settings={"round": 8},
@@ -206,7 +209,7 @@ TOUR = (
         "Sharper data cost little more",
         "With an eighth of the noise, the valley has a sixty-fourth of the area. The one ensemble "
         "misses it altogether, and the rounds need only a step or two more.",
-        formula=r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+        formula=_EFFECTIVE,
         figures=("ensemble", "effective"),
         controls=("sigma", "round"),
         settings={"round": 8, "sigma": 0.001},
@@ -224,7 +227,7 @@ CHAPTER = Chapter(
     formulas=(
         r"y(t) = \lambda_1 (1 - e^{-\lambda_2 t})",
         r"w_k = \init{\pi_\text{init}(\lambda_k)} \,/\, \textstyle\sum n_t\, q_t(\lambda_k)",
-        r"n_\text{eff} = (\textstyle\sum_k w_k \mud{r_k})^2 / \sum_k (w_k \mud{r_k})^2",
+        _EFFECTIVE,
     ),
     controls=Refine,
     frame=frame,

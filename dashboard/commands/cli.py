@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import core
 from core.calibration import results
 from core.calibration.estimation import PROPOSED_RUNS, propose
-from core.calibration.measured import AUTO
+from core.checks import AUTO
 from core.files.options import ARRAY_ROLES, COLUMN_ROLES
 from core.words import split_names
 from dashboard.commands import summaries, warming

@@ -112,9 +112,10 @@ class Session:
         chapter, controls = self._current()
         frames, until = list[dict[str, Any]](), time.monotonic() + _AHEAD_SECONDS
         now = controls.values()
+        light = not chapter.heavy(now)
         for value in stops:
             # Guessing is not worth a heavy frame, unless they all are.
-            heavier = chapter.heavy(now | {slider: value}) > chapter.heavy(now)
+            heavier = light and chapter.heavy(now | {slider: value})
             if heavier or time.monotonic() > until:
                 break
             frames.append(messages.at(chapter, controls, slider, value, self._sent))

@@ -10,7 +10,7 @@ import core
 from core import InputError
 from core.calibration import estimation
 from core.calibration.initial import COLUMN
-from core.calibration.measured import AUTO
+from core.checks import AUTO
 from core.examples import cooling, well
 from core.files.options import Options
 from core.words import join_names, lambdas, split_names

@@ -209,14 +209,8 @@ def _linear(problem: LinearProblem, names: list[str], pair: list[int]) -> Frame:
     )
     data = linear_views.spectra(problem)
     views = {"spectrum": View((0.5, len(names) + 0.5), linear_views.decades(*data.values()))}
-    functions = dict(
-        zip(
-            "TJ",
-            zip(problem.sections(pair), (problem.map_point, problem.mud_point), strict=True),
-            strict=True,
-        )
-    )
-
+    T, J = problem.sections(pair)
+    functions = {"T": (T, problem.map_point), "J": (J, problem.mud_point)}
     if len(pair) == 2:
         data |= {name: at(point[pair]) for name, point in points.items()}
         corners = centre + reach * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])

@@ -233,6 +233,8 @@ def _sentence(problem: DensityProblem, components: int, winds: np.ndarray) -> st
     return f"{start} the slope λ₁ with {slope:.0%} of its spread and the cap λ₂ with {cap:.0%}."
 
 
+_DRAG = r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)"
+
 TOUR = (
     Step(
         "Two weeks at a tide gauge",
@@ -246,7 +248,7 @@ TOUR = (
         "A breeze feels only the slope",
         "In this window the wind stays far below the knee of the drag law. The data narrow the "
         "slope $\\lambda_1$, and say next to nothing about the cap $\\lambda_2$.",
-        formula=r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)",
+        formula=_DRAG,
         figures=("drag", "joint"),
         controls=("start", "hours"),
         settings=LOW_WIND,
@@ -255,7 +257,7 @@ TOUR = (
         "A hurricane feels only the cap",
         "Every drag law is at its cap here, so the weights form a level band: $\\lambda_2$ is "
         "sharp, and $\\lambda_1$ could be anything.",
-        formula=r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)",
+        formula=_DRAG,
         figures=("wind", "joint"),
         controls=("start", "hours"),
         settings=HIGH_WIND,
@@ -278,7 +280,7 @@ TOUR = (
         "Both winds, both parameters",
         "A breeze followed by a storm informs two directions. Now two components are sound, and "
         "the weights gather around the truth.",
-        formula=r"C_d = \min\!\big(10^{-3}(0.75 + \mud{\lambda_1} u),\ \mud{\lambda_2}\big)",
+        formula=_DRAG,
         figures=("wind", "joint"),
         controls=("components", "sigma"),
     ),
