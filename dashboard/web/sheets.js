@@ -14,7 +14,8 @@ const SHEET_STYLE = `
   .sheet { ${SIZE}; container-type: size; overflow: hidden; break-inside: avoid; print-color-adjust: exact; }
   .sheet .explorer { --height: 720px; }
   .sheet .explorer.explorer :is(.tools, .leave, button, .control:not(.slider) input) { visibility: hidden; }
-  .sheet .explorer.explorer .control { opacity: 1; }
+  .sheet .explorer.explorer .control > * { opacity: 1; }
+  .sheet .explorer.explorer * { scrollbar-width: none; }
   .sheet .explorer.explorer .control::after { content: none; }`;
 
 // The slide answers to the size of its sheet, as it does on the screen to that of the window.
