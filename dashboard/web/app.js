@@ -183,7 +183,8 @@ export class App {
       if (await this.#visit(neighbour)) this.tour?.go(by > 0 ? first : this.tour.beats.length - 1);
       this.changingChapter = false;
     } else if (!place) this.tour?.go(-1);
-    this.#remember();
+    // A step reaches the address with its reply. Before that, it would stand beside the old values.
+    if (!(this.tour?.index >= 0)) this.#remember();
   }
 
   async #fetch(request) {
