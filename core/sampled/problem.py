@@ -148,10 +148,10 @@ class DensityProblem:
     def solutions(self) -> list[Solution]:
         """The separate parts of the updated density, heaviest first. Usually there is one."""
         heights, weights = self._log_initial + self._log_ratio, self.updated_weights
-        fitting = self._log_observed > self._log_observed.max() - 2 - self.qoi.shape[1] / 2
+        misfits = 2 * (self._log_observed.max() - self._log_observed)
         return [
             Solution(self.samples[each[heights[each].argmax()]].copy(), float(weights[each].sum()))
-            for each in groups(self.samples, weights, fitting)
+            for each in groups(self.samples, weights, misfits)
         ]
 
     # Error bars

@@ -14,6 +14,8 @@ from core.sampled.distributions import thin
 
 # The log of the odds against a gap in a density with one peak.
 _SURE = 12.0
+# A rise in χ² that parts two solutions: that of a miss by 2σ.
+_BARRIER = 4.0
 _FLANKS = np.array([4, 8, 16, 32, 64, 128])
 _MOST_POINTS = 256
 _MOST_DIRECTIONS = 12
@@ -26,31 +28,31 @@ class Solution(NamedTuple):
     share: float
 
 
-def groups(
-    samples: Array, weights: Array, fitting: NDArray[np.bool_] | None = None
-) -> list[NDArray[np.intp]]:
+def groups(samples: Array, weights: Array, misfits: Array | None = None) -> list[NDArray[np.intp]]:
     """The indices of the samples in each solution, heaviest first.
 
-    Unevenly placed samples can leave a gap in the weight. It parts nothing if samples that are
-    `fitting` the data bridge it.
+    `misfits` says by how much each sample's χ² exceeds the best. They tell two things that the
+    weights cannot. Unevenly placed samples leave gaps in the weight, which part nothing if samples
+    that fit bridge them. And two peaks joined only by samples that fit worse are two solutions.
     """
     carrying = np.flatnonzero(weights > 1e-6 * weights.max())
     count = min(int(3 / (weights @ weights)), _MOST_POINTS)
-    pictured = carrying[thin(weights[carrying], count)[0]]
-    pending, found = [(carrying, pictured)], []
-    while pending:
-        members, pictured = pending.pop()
-        gap = _widest_gap(samples[pictured], samples)
-        if gap is None or (
-            fitting is not None and _bridged(samples[members[fitting[members]]], *gap)
-        ):
-            found.append(members)
-            continue
-        direction, middle = gap[0], gap[1].mean()
-        for side in (np.less, np.greater_equal):
-            keep = [each[side(samples[each] @ direction, middle)] for each in (members, pictured)]
-            pending.append((keep[0], keep[1]))
-    return sorted(found, key=lambda members: -weights[members].sum())
+    pictures = [carrying[thin(weights[carrying], count)[0]]]
+    fitting = np.zeros(len(weights), bool)
+    if misfits is not None:
+        fitting = misfits < _BARRIER
+        if len(best := carrying[fitting[carrying]]):
+            pictures.append(best[thin(weights[best], count)[0]])
+
+    def parted(members: NDArray[np.intp]) -> list[NDArray[np.intp]]:
+        for picture in pictures:
+            gap = _widest_gap(samples[np.intersect1d(picture, members, True)], samples)
+            if gap and not _bridged(samples[members[fitting[members]]], *gap):
+                below = samples[members] @ gap[0] < gap[1].mean()
+                return parted(members[below]) + parted(members[~below])
+        return [members]
+
+    return sorted(parted(carrying), key=lambda members: -weights[members].sum())
 
 
 def _bridged(points: Array, direction: Array, ends: Array) -> bool:

@@ -35,9 +35,6 @@ def model_rows(name):
         results = f"{fine:.1%} fine", "", f"{held:.1%} hold the truth", "≥ 90%; 90 to 98%"
         found.append(Row(f"{name}: {kind}", *results, fine >= 0.9 and 0.9 <= held <= 0.98))
     for cause in CAUSES:
-        # Eight weak outputs cannot tell two solutions apart: the gap is within the noise.
-        if cause == "several_solutions" and len(model.initial) > 4:
-            continue
         verdicts = [models.diagnose(model, cause, rng) for _ in range(DRAWS)]
         fine = np.mean([each.kind == "fine" for each in verdicts])
         named = np.mean([each.cause == cause for each in verdicts])

@@ -35,6 +35,17 @@ def test_the_count_over_many_draws(outputs, count, rng):
     assert counts.count(count) >= 19
 
 
+@pytest.mark.parametrize("others", [0, 2, 5])
+def test_roots_joined_by_a_worse_fit_are_two(others, rng):
+    """Halfway between the roots Q misses by only 3σ, so some weight lies all the way across."""
+    counts = []
+    for _ in range(20):
+        samples = rng.standard_normal((4000, 1 + others))
+        outputs = np.c_[4 * samples[:, 0] ** 2 - 3, 1.5 * samples[:, 1:]]
+        counts.append(len(DensityProblem(samples, outputs).solutions))
+    assert counts.count(2) >= 19
+
+
 def test_the_steps_of_a_grid_are_no_gaps():
     samples = np.indices((7, 300)).reshape(2, -1).T / [6, 299]
     assert len(DensityProblem(samples, 10 * (samples[:, 1] - 0.5)).solutions) == 1
