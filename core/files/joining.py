@@ -38,7 +38,7 @@ def _same_runs(first: Ensemble, second: Ensemble) -> bool:
 
 
 def _joined(first: Ensemble, second: Ensemble) -> Ensemble:
-    partners, note = _partners(first, second)
+    first, partners, note = _partners(first, second)
     shared = {at for _, at in _shared(first, second)}
     new = [at for at in range(len(second.names)) if at not in shared]
     check_values(second.source, len(first.values) * (len(first.names) + len(new)))
@@ -58,8 +58,8 @@ def _joined(first: Ensemble, second: Ensemble) -> Ensemble:
     )
 
 
-def _partners(first: Ensemble, second: Ensemble) -> tuple[np.ndarray, str]:
-    """For each run of the first, its row in the second or −1; and how that was decided."""
+def _partners(first: Ensemble, second: Ensemble) -> tuple[Ensemble, np.ndarray, str]:
+    """The first with the runs of both, the row of each in the second or −1, and a note on how."""
     both = f"{first.source} and {second.source}"
     lengths = len(first.values), len(second.values)
     pairs = [(name, name) for name in first.ids if name in second.ids]
@@ -70,17 +70,35 @@ def _partners(first: Ensemble, second: Ensemble) -> tuple[np.ndarray, str]:
         counts = _counts(ours) and _counts(theirs) and (not (a and b) or ours[0] != theirs[0])
         if distinct and not counts and not set(ours).isdisjoint(theirs):
             rows = {each: row for row, each in enumerate(theirs)}
-            partners = np.array([rows.get(each, -1) for each in ours])
+            known = set(ours)
+            extra = [row for row, each in enumerate(theirs) if each not in known]
+            partners = np.array([rows.get(each, -1) for each in ours] + extra)
             note = f"{both} are joined on {quoted(a) if a else 'their first columns'}."
-            if extra := lengths[1] - int(np.sum(partners >= 0)):
-                note += f" Left out, for being in the second alone: {counted(extra, 'run')}."
-            return partners, note
+            if extra:
+                note += f" Only the second has {counted(len(extra), 'run')}."
+                first = _with_blanks(
+                    first, {a: ours + [theirs[row] for row in extra]}, second.row_numbers[extra]
+                )
+            return first, partners, note
     if lengths[0] != lengths[1]:
         raise InputError(
             f"{both} have {lengths[0]:,} and {lengths[1]:,} rows, and no ids that say which belong "
             "together; give both a column of run ids, and name it with --use id=NAME"
         )
-    return np.arange(lengths[0]), f"{both} are joined row by row."
+    return first, np.arange(lengths[0]), f"{both} are joined row by row."
+
+
+def _with_blanks(ensemble: Ensemble, ids: dict[str, list[str]], rows: np.ndarray) -> Ensemble:
+    """With further runs that have no values here, and stand in these `rows` of another file."""
+    count = len(rows)
+    return replace(
+        ensemble,
+        values=np.pad(ensemble.values, [(0, count), (0, 0)], constant_values=np.nan),
+        rows=np.r_[ensemble.row_numbers, rows],
+        flagged=np.pad(ensemble.failed, (0, count)),
+        tags=ensemble.tags and ensemble.tags + [""] * count,
+        ids=ids,
+    )
 
 
 def _counts(ids: list[str]) -> bool:

@@ -279,6 +279,16 @@ def test_other_signs_of_failure():
         assert_same(result, REST)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_absent_runs_count_as_failed_whichever_file_comes_first(order):
+    ids = text([["id", *s.PARAMETERS], *np.c_[COUNT, s.SAMPLES]])
+    finished = s.SAMPLES[:, 1] <= 0.5
+    absent = text([["id", *NAMES], *np.c_[COUNT, s.PREDICTIONS][finished]])
+    result = estimate(*[ids, absent][::order], seen())
+    assert_same(result, np.flatnonzero(finished))
+    assert "crowd where decay is 0.5" in " ".join(result.warnings)
+
+
 def test_real_values_are_no_codes():
     dry = np.maximum(s.PREDICTIONS - 110, 0)
     signed = s.PREDICTIONS.round() - 100
