@@ -1,12 +1,13 @@
 """Runs made in rounds: what to run next, and what they say so far."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from core import checks
+from core.caching import cached_property
 from core.calibration import proposals, steering
 from core.calibration.focus import Focus
 from core.calibration.initial import Initial
@@ -34,6 +35,8 @@ class Campaign:
     finished: NDArray[np.bool_]
     sources: list[Proposal | None]
     drawn: Array | None = None
+    # An estimate and the next round start from the same focus.
+    _foci: dict[tuple[Measured, str], Focus] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def empty(cls, initial: Initial, columns: int) -> "Campaign":
@@ -51,7 +54,7 @@ class Campaign:
             self.sources + sources,
         )
 
-    @property
+    @cached_property
     def coordinates(self) -> Coordinates:
         return Coordinates.suiting(self.samples[[source is None for source in self.sources]])
 
@@ -60,6 +63,11 @@ class Campaign:
         return max((source.round if source else 1 for source in self.sources), default=0)
 
     def focus(self, measured: Measured, components: Components | None) -> Focus:
+        if (key := (measured, repr(components))) not in self._foci:
+            self._foci[key] = self._focus(measured, components)
+        return self._foci[key]
+
+    def _focus(self, measured: Measured, components: Components | None) -> Focus:
         drawn, kept = self.samples if self.drawn is None else self.drawn, self.finished
         log_initial = self.initial.log_heights(drawn)
         coordinates = self.coordinates

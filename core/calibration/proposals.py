@@ -5,7 +5,7 @@ were drawn from, so the weighted runs stand for the initial density however they
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, special
 
+from core.caching import cached_property
 from core.calibration.initial import Initial, even_shares
 from core.checks import Array
 
@@ -32,12 +33,16 @@ class Coordinates:
         return cls((draws.min(axis=0) > 0) & (np.median(draws, axis=0) < 0.65 * draws.mean(axis=0)))
 
     def points(self, samples: Array) -> Array:
-        return np.where(
-            self.logs, np.log(np.maximum(np.where(self.logs, samples, 1), 1e-300)), samples
-        )
+        return self._changed(samples, lambda values: np.log(np.maximum(values, 1e-300)))
 
     def samples(self, points: Array) -> Array:
-        return np.where(self.logs, np.exp(np.clip(points, -300, 300)), points)
+        return self._changed(points, lambda logs: np.exp(np.clip(logs, -300, 300)))
+
+    def _changed(self, values: Array, change: Callable[[Array], Array]) -> Array:
+        changed = values.astype(float, order="F")
+        if self.logs.any():
+            changed[..., self.logs] = change(values[..., self.logs])
+        return changed
 
     def log_stretch(self, points: Array) -> Array:
         """Add this to the log of a density of samples to get that of their points."""
@@ -56,12 +61,16 @@ class Proposal:
 
     def logpdf(self, samples: Array) -> Array:
         points, size = self.coordinates.points(samples), len(self.centre)
-        scores = linalg.solve_triangular(self.root, (points - self.centre).T, lower=True)
+        scores = self._whiten @ (points - self.centre).T
         log_volume = np.log(np.diag(self.root)).sum() + np.log(self.inside)
         log_volume += size / 2 * np.log(FREEDOM * np.pi) + special.gammaln(FREEDOM / 2)
         falling = (FREEDOM + size) / 2 * np.log1p(np.sum(scores**2, axis=0) / FREEDOM)
         peak = special.gammaln((FREEDOM + size) / 2) - log_volume
         return peak - falling - self.coordinates.log_stretch(points)
+
+    @cached_property
+    def _whiten(self) -> Array:
+        return linalg.solve_triangular(self.root, np.eye(len(self.root)), lower=True)
 
 
 def draw(

@@ -41,6 +41,10 @@ def plan(focus: Focus, count: int, round: int) -> list[tuple[Proposal, int]]:
     ]
 
 
+def _shortest(rows: Array, count: int) -> Indices:
+    return np.argsort(np.einsum("ij,ij->i", rows, rows), kind="stable")[:count]
+
+
 class _Steering:
     def __init__(self, focus: Focus) -> None:
         self._focus, self._points = focus, focus.points
@@ -115,7 +119,7 @@ class _Steering:
     def _nearest(self, centre: Array, cov: Array, count: int) -> Indices:
         root = root_of(cov + np.diag(1e-6 * np.diag(cov) + 1e-24 * self._scales**2))
         scores = linalg.solve_triangular(root, (self._points - centre).T, lower=True)
-        return np.argsort(np.sum(scores**2, axis=0), kind="stable")[:count]
+        return _shortest(scores.T, count)
 
     def _step(self, near: Indices, usual: float, reach: float) -> tuple[Gaussian, float]:
         """Where a plane through these runs puts the data, and the least χ² to hope for there."""
@@ -137,12 +141,12 @@ class _Steering:
         belief = whitened(2 * self._initial[1], root, self._initial[0] - plane.centre)
 
         def system(trust: float) -> Array:
-            return triangle(np.vstack([data, belief, np.eye(size, size + 1) / np.sqrt(trust)]))[
-                :size
-            ]
+            limit = np.eye(size, size + 1) / np.sqrt(trust)
+            return triangle(np.vstack([data, belief, limit]))[:size]
 
-        centre = self._within_support(system(_TRUST), plane.centre, root)
-        spread = root @ np.linalg.inv(system(reach)[:, :size])
+        trusted = system(_TRUST)
+        centre = self._within_support(trusted, plane.centre, root)
+        spread = root @ np.linalg.inv((trusted if reach == _TRUST else system(reach))[:, :size])
         reached = np.sum((plane.level + (centre - plane.centre) @ plane.slopes) ** 2)
         error = weights @ np.sum(plane.errors**2, axis=1) / weights.sum()
         return (centre, spread @ spread.T), max(min(reached, floor) - 2 * error, 0)
@@ -175,7 +179,7 @@ class _Steering:
                 break
             if covers(start):
                 continue
-            near, tries = self._nearest(start, np.diag(self._scales**2), self._enough), tries + 1
+            near, tries = _shortest((self._points - start) / self._scales, self._enough), tries + 1
             step, hope = self._step(near, float(np.median(self._misfits[near])), _TRUST)
             if hope < self._misfits.min() + _HOPELESS and not covers(step[0]):
                 found.append(step)
@@ -187,8 +191,9 @@ class _Steering:
         x = (self._points[ranked] - self._initial[0]) / self._scales
         squares = np.sum(x**2, axis=1)
         count = min(self._size + 4, len(ranked) - 1)
-        neighbours = np.argpartition(squares - 2 * x @ x.T, count, axis=1)[:, : count + 1]
-        return ranked[neighbours.min(axis=1) == np.arange(len(ranked))]
+        distances = squares - 2 * x @ x.T
+        to_better = distances.min(axis=1, where=np.tri(len(x), k=-1, dtype=bool), initial=np.inf)
+        return ranked[np.sum(distances < to_better[:, None], axis=1) > count]
 
     def _test_of(self, gaussians: list[Gaussian]) -> Callable[[Array], bool]:
         """Whether a point lies in the bulk of any of them."""

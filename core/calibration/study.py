@@ -70,7 +70,7 @@ class Study:
         values = ensemble.values if drawn.all() else ensemble.values[drawn]
         samples, finished = samples[drawn], finished[drawn]
         marks = [tag for tag, kept in zip(ensemble.tags or (), drawn, strict=False) if kept]
-        first = np.array([not tag for tag in marks] or [True] * len(samples))
+        first = np.array([not tag for tag in marks]) if marks else np.ones(len(samples), bool)
         if first.sum() < least_runs(len(names)) and not first.all():
             raise InputError(
                 f"{ensemble.source}: round 1 is missing; give the first runs, which have no "

@@ -39,6 +39,14 @@ class Devices:
         """No covariance depends on the data, so their means are left at zero."""
         return self._problem(self.matrix, np.zeros(self.devices), repeats)
 
+    def spectra(self, repeats: Array) -> Array:
+        """The updated eigenvalues for each N. Only the noise's part of their root depends on it."""
+        once = self.problem(1)
+        deviations = np.sqrt(self.alpha * self._variances(self.parameters))
+        left = (np.eye(self.parameters) - once.mud_gain @ once.A) * deviations
+        roots = [np.hstack([left, once.mud_gain / np.sqrt(count)]) for count in repeats]
+        return np.linalg.svd(np.array(roots), compute_uv=False) ** 2
+
     def pair(self, repeats: int, experiments: int) -> tuple[LinearProblem, Array]:
         """One device on two parameters: a problem, and the MUD points of many experiments."""
         noise = np.random.default_rng([self.seed, 1]).standard_normal((experiments, 1))

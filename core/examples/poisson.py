@@ -181,7 +181,7 @@ def experiment(
     positions = np.vstack([random_sensors(sensors, seed), placed])
     errors = np.r_[noise.standard_normal(sensors), placed_noise.standard_normal(len(placed))]
     samples = min(samples, MOST_REFINED) if refine else samples
-    draws = np.column_stack([stream.uniform(*bounds, samples) for stream in by_knot])
+    draws = np.transpose([stream.uniform(*bounds, samples) for stream in by_knot])
 
     read = sensor_matrix(positions)
     offset, gains = affine_fields(knots)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from core.caching import cached_property
@@ -11,6 +12,8 @@ from core.sampled.distributions import Curve, Normal
 from core.sampled.kde import KDE
 from core.sampled.problem import DensityProblem
 from core.verdict import Verdict
+
+_ACROSS_THE_DOMAIN, _ACROSS_A_PEAK = np.linspace(-1, 1, 400), np.linspace(-6, 6, 120)
 
 
 @dataclass(frozen=True)
@@ -73,16 +76,21 @@ class PowerProblem:
     def inverse(self, q: Array) -> Array:
         return np.sign(q) * np.abs(q) ** (1 / self.power)
 
+    def forward(self, points: Array) -> Array:
+        """λᵖ, for an odd p. NumPy takes ten times as long over a negative base."""
+        return np.copysign(np.abs(points) ** self.power, points)
+
     def slope(self, points: Array) -> Array:
-        return self.power * points ** (self.power - 1)
+        return self.power * np.abs(points) ** (self.power - 1)
 
     @cached_property
     def grid(self) -> Array:
         """Points of Λ, closer together under the peaks. It avoids 0, where π_pred is infinite."""
-        centre = np.clip(self.mean, -1, 1)
-        widths = np.linspace(-6, 6, 120)
-        q = centre + np.outer([self.observed.sigma, self.likelihood.sigma], widths).ravel()
-        points = np.r_[np.linspace(-1, 1, 400), self.inverse(q[np.abs(q) < 1])]
+        return self._grid(np.array([self.observed.sigma, self.likelihood.sigma]))
+
+    def _grid(self, widths: Array) -> Array:
+        q = np.clip(self.mean, -1, 1) + np.outer(widths, _ACROSS_A_PEAK).ravel()
+        points = np.concatenate([_ACROSS_THE_DOMAIN, self.inverse(q[np.abs(q) < 1])])
         return np.unique(points[np.abs(points) > 1e-3])
 
     def predicted(self, points: Array) -> Array:
@@ -91,7 +99,7 @@ class PowerProblem:
 
     def updated(self, points: Array) -> Array:
         """Q′(λ) π_obs(Q(λ)): the initial density cancels, because Q is one to one."""
-        return self.slope(points) * np.exp(self.observed.logpdf(points**self.power))
+        return self.slope(points) * np.exp(self.observed.logpdf(self.forward(points)))
 
     def posterior(self, points: Array) -> Array:
         return np.exp(self._log_joint(points) - self._log_evidence)
@@ -134,7 +142,7 @@ class PowerProblem:
     def from_samples(self, shares: Array) -> "Estimate":
         """The same problem with π_pred estimated from the initial quantiles at `shares`."""
         samples = self.initial.quantile(shares)
-        qoi = samples**self.power
+        qoi = self.forward(samples)
         kde = KDE(qoi)
         problem = DensityProblem(
             samples, qoi, initial=self.initial, observed=self.observed, predicted=kde
@@ -142,15 +150,22 @@ class PowerProblem:
         # Beyond the samples the kernel estimate means nothing, and dividing by it would explode.
         points = np.linspace(samples.min(), samples.max(), 400)
         points = np.union1d(points, self.grid[(self.grid > points[0]) & (self.grid < points[-1])])
-        q = points**self.power
+        q = self.forward(points)
         log_predicted = kde.logpdf(q)
         log_updated = self.initial.logpdf(points) + self.observed.logpdf(q) - log_predicted
         updated = np.exp(np.minimum(log_updated, 50))
         return Estimate(problem, Curve(q, np.exp(log_predicted)), Curve(points, updated))
 
-    def deviations(self) -> tuple[float, float]:
-        """The standard deviations of the updated density and of the posterior."""
-        return self._deviation(self._log_updated), self._deviation(self._log_joint(self.grid))
+    def deviations(self, repeats: ArrayLike | None = None) -> Array:
+        """The standard deviations of the updated density and the posterior, at these N or ours."""
+        counts = np.asarray(self.repeats if repeats is None else repeats, dtype=float)
+        grid = self._grid(self.sigma / np.sqrt([1, *np.unique(counts)[::-4]]))
+        misfit = ((self.forward(grid) - self.mean) / self.sigma) ** 2 / 2
+        summed = np.multiply.outer(counts, misfit)
+        updated = np.log(self.slope(grid)) - (summed if self.in_map else misfit)
+        logs = np.array(np.broadcast_arrays(updated, self.initial.logpdf(grid) - summed))
+        weights = special.softmax(logs + np.log(np.gradient(grid)), axis=-1)
+        return np.sqrt(np.vecdot(weights, (grid - (weights @ grid)[..., None]) ** 2))
 
     def interval(self, level: float = 0.95) -> Array:
         """Q keeps the order, so these are the quantiles of the observed density within D."""
@@ -162,16 +177,8 @@ class PowerProblem:
         logs = np.logaddexp(np.log1p(-shares) + low, np.log(shares) + high)
         return np.sort(sign * self.inverse(centre + sigma * special.ndtri_exp(logs)))
 
-    @property
-    def _log_updated(self) -> Array:
-        return np.log(self.slope(self.grid)) + self.observed.logpdf(self.grid**self.power)
-
-    def _deviation(self, log_density: Array) -> float:
-        weights = special.softmax(log_density + np.log(np.gradient(self.grid)))
-        return float(np.sqrt(weights @ (self.grid - weights @ self.grid) ** 2))
-
     def _log_joint(self, points: Array) -> Array:
-        return self.initial.logpdf(points) + self.likelihood.logpdf(points**self.power)
+        return self.initial.logpdf(points) + self.likelihood.logpdf(self.forward(points))
 
     @cached_property
     def _log_evidence(self) -> float:

@@ -1,7 +1,7 @@
 """Estimate wind drag from a window of the inlet's record, using the shipped ensemble."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -31,6 +31,14 @@ class ShippedRuns:
     def levels(self, runs: slice | list[int], records: slice = slice(None)) -> Array:
         return self.mean[records] + self.scores[runs] @ self.patterns[:, records]
 
+    @cached_property
+    def envelope(self) -> Array:
+        """The lowest and the highest level of any run, at each record."""
+        days = (
+            self.levels(slice(None), slice(at, at + 480)) for at in range(0, len(self.mean), 480)
+        )
+        return np.hstack([(day.min(axis=0), day.max(axis=0)) for day in days])
+
 
 @cache
 def shipped() -> ShippedRuns:
@@ -38,6 +46,7 @@ def shipped() -> ShippedRuns:
         return ShippedRuns(**{name: arrays[name].astype(float) for name in arrays})
 
 
+@lru_cache(maxsize=64)
 def observations(sigma: float, seed: int) -> Array:
     truth = shipped().truth
     return truth + sigma * np.random.default_rng(seed).standard_normal(len(truth))

@@ -17,6 +17,8 @@ def suspect(values: Array) -> NDArray[np.bool_]:
     size = np.abs(values)
     found = (values == -1) | (size > 1e150)
     large = (size >= 99) & ~found
+    if not large.any():
+        return found
     some, sizes = values[large], size[large]
     vast = sizes >= 1e9
     leading = sizes[vast] / 10 ** np.floor(np.log10(sizes[vast]) - 2)

@@ -66,7 +66,8 @@ class Sweep:
 
 def relative_errors(estimates: Array, truth: Array) -> Array:
     """‖estimate − truth‖ / ‖truth‖ for each row."""
-    return np.linalg.norm(estimates - truth, axis=-1) / np.linalg.norm(truth)
+    errors = estimates - truth
+    return np.sqrt(np.vecdot(errors, errors) / (truth @ truth))
 
 
 def _shortest_solutions(A: Array, y: Array) -> Array:

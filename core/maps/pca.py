@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import helmert
 from scipy.sparse.linalg import ArpackError, svds
 
 from core import checks
@@ -49,7 +50,7 @@ class PrincipalComponents:
         centred = self._noise.whiten(predictions - self._mean, overwrite=True)
         rounding = 1e-13 * np.sqrt(len(centred)) * np.linalg.norm(self._noise.whiten(self._mean))
         self._shares, self._vectors = _decompose(centred, components, float(rounding))
-        self._scores = centred @ self._vectors.T
+        self._scores = np.matmul(centred, self._vectors.T, order="F")
 
     @property
     def above_noise(self) -> int:
@@ -68,8 +69,8 @@ class PrincipalComponents:
         centred = samples - centre
         root = np.linalg.cholesky(centred.T @ centred).T
         # These few rows have the ensemble's mean and, up to a factor, its covariance.
-        pca = cls(offset + (centre + np.vstack([root, -root])) @ gains, sigma, components)
-        pca._scores = centred @ (pca._noise.whiten(gains) @ pca._vectors.T)
+        pca = cls(offset + (centre + helmert(len(root) + 1).T @ root) @ gains, sigma, components)
+        pca._scores = np.matmul(centred, pca._noise.whiten(gains) @ pca._vectors.T, order="F")
         return pca
 
     def map(self, data: ArrayLike, components: Components | None = None) -> PCAMap:

@@ -105,6 +105,8 @@ def smooth(
     if not low < high:
         raise InputError(f"bounds must be (low, high) with low < high, but are {low:g}, {high:g}")
     step = (high - low) / (points - 1)
+    visible = weights > 1e-15 * weights.max()
+    values, weights = values[visible], weights[visible]
     concentration = float(weights @ weights)
     # Bessel's correction stops at that for two samples, or one heavy sample would look wide.
     variance = weights @ (values - weights @ values) ** 2 / max(1 - concentration, 0.5)
@@ -123,10 +125,10 @@ def smooth(
     return Curve(np.linspace(low, high, points), density[margin : margin + points])
 
 
-def quantiles(values: Array, weights: Array, shares: Array) -> Array:
-    """Each sample stands at the middle of its weight, with straight lines in between."""
+def quantiles(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Rising shares of the weight and their values. A sample stands at the middle of its own."""
     order = np.argsort(values)
-    return np.interp(shares, np.cumsum(weights[order]) - weights[order] / 2, values[order])
+    return np.cumsum(weights[order]) - weights[order] / 2, values[order]
 
 
 def thin(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
@@ -135,7 +137,8 @@ def thin(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
     This is priority sampling with a fixed sequence, so the choice changes little when the weights
     change little.
     """
-    priority = weights / ((np.arange(1, len(weights) + 1) * _GOLDEN) % 1)
+    turns = np.arange(1, len(weights) + 1) * _GOLDEN
+    priority = weights / (turns - np.floor(turns))
     threshold = np.partition(priority, -count - 1)[-count - 1] if len(weights) > count else 0
     chosen = np.flatnonzero(priority > max(threshold, 1e-3 * weights.max()))
     return chosen, np.maximum(weights[chosen], threshold)

@@ -21,6 +21,8 @@ _POINTS_AT_ONCE = 2**15
 _CELLS_PER_BANDWIDTH = 5
 _MOST_CELLS = 2**20
 _KERNEL_REACH = 8.0
+# Processors slow down on the exponential of anything much lower.
+_LEAST_EXPONENT = -600
 # A grid sum below this share of one kernel's peak lies too far out in the tails to be trusted.
 _FAINT = np.exp(-(5.0**2) / 2)
 
@@ -33,7 +35,7 @@ class KDE:
     """
 
     def __init__(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
-        points = checks.sample_rows("points", points)
+        points = np.asfortranarray(checks.sample_rows("points", points))
         count, self._dimensions = points.shape
         self._weights = checks.shares("weights", weights, count)
         concentration = self._weights @ self._weights
@@ -46,17 +48,18 @@ class KDE:
         _refuse_degenerate(cov, self._mean)
         bandwidth = np.linalg.cholesky(cov) * concentration ** (1 / (self._dimensions + 4))
         self._whiten = linalg.solve_triangular(bandwidth, np.eye(len(cov)), lower=True).T
-        self._points = centred @ self._whiten
+        self._points = np.matmul(centred, self._whiten, order="F")
         self._log_peak = -np.log(np.sqrt(2 * np.pi) * np.diag(bandwidth)).sum()
 
     def logpdf(self, points: ArrayLike | None = None) -> Array:
         """The log density at `points`, or at the estimate's own samples."""
         targets = self._points if points is None else self._whitened(points)
-        sums = np.zeros(len(targets))
         if len(self._points) > EXACT_UP_TO and self._dimensions <= 2:
             sums = _gridded_sums(self._points, self._weights, targets)
         elif points is None:
             sums = _mutual_sums(self._points, self._weights)
+        else:
+            sums = _sums(self._points, self._weights, targets)
         unknown = sums < 1e-200
         log_sums = np.log(np.where(unknown, 1, sums))
         if unknown.any():
@@ -96,19 +99,32 @@ def _exponent_factors(targets: Array, sources: Array) -> tuple[Array, Array]:
     return left, np.ascontiguousarray(right.T)
 
 
-def _kernel(exponents: Array) -> Array:
-    """exp in place, floored above the range where processors slow down."""
-    return np.exp(np.maximum(exponents, -600, out=exponents), out=exponents)
+def _kernel(exponents: Array, *, far: bool = True) -> Array:
+    """exp in place. Only pairs that may be `far` apart need a floor."""
+    if far:
+        exponents.clip(_LEAST_EXPONENT, 1, out=exponents)
+    return np.exp(exponents, out=exponents)
+
+
+def _may_be_far(left: Array, right: Array) -> bool:
+    return bool(2 * (left[:, -2].min() + right[-1].min()) < _LEAST_EXPONENT)
+
+
+def _sums(sources: Array, weights: Array, targets: Array) -> Array:
+    left, right = _exponent_factors(targets, sources)
+    rows, far = max(_PAIRS_AT_ONCE // len(sources), 4), _may_be_far(left, right)
+    parts = (left[start : start + rows] for start in range(0, len(targets), rows))
+    return np.concatenate([_kernel(part @ right, far=far) @ weights for part in parts])
 
 
 def _mutual_sums(points: Array, weights: Array) -> Array:
-    """Exact kernel sums at the points themselves. Each pair is computed once."""
+    """The same at the points themselves. Each pair is computed once."""
     left, right = _exponent_factors(points, points)
     sums = np.zeros(len(points))
-    rows = max(_PAIRS_AT_ONCE // len(points), 8)
+    rows, far = max(_PAIRS_AT_ONCE // len(points), 8), _may_be_far(left, right)
     for start in range(0, len(points), rows):
         stop = start + rows
-        kernel = _kernel(left[start:stop] @ right[:, start:])
+        kernel = _kernel(left[start:stop] @ right[:, start:], far=far)
         sums[start:stop] += kernel @ weights[start:]
         sums[stop:] += weights[start:stop] @ kernel[:, rows:]
     return sums
@@ -153,7 +169,7 @@ def _gridded_sums(sources: Array, weights: Array, targets: Array) -> Array:
 
 
 def _remoteness(points: Array) -> Array:
-    return np.maximum.reduce([np.abs(column) for column in points.T])
+    return np.abs(points, order="F").max(axis=1)
 
 
 class _Grid:
@@ -200,5 +216,6 @@ class _Grid:
 def _cubic_spline(t: Array) -> list[Array]:
     """The shares of the four nodes around a point that lies `t` past the second."""
     s = 1 - t
-    s3, t3 = s * s * s, t * t * t
-    return [s3 / 6, 2 / 3 - t * t + t3 / 2, 2 / 3 - s * s + s3 / 2, t3 / 6]
+    first, last = s * s * s * (1 / 6), t * t * t * (1 / 6)
+    second = 2 / 3 - t * t + 3 * last
+    return [first, second, 1 - first - second - last, last]

@@ -51,7 +51,7 @@ def log_predicted(points: Array, outputs: Array, log_initial: Array, weights: Ar
             shape += _detail(held @ slope[:, None] / np.linalg.norm(slope), log_joint - shape)
     # The mass of the update is the share of the observed density that the runs can reach.
     reached = np.prod(1 - cuts[cut]) * special.chdtrc(size, distances.min())
-    return shape + special.logsumexp(log_joint - shape) - np.log(max(reached, 1e-300))
+    return shape + np.logaddexp.reduce(log_joint - shape) - np.log(max(reached, 1e-300))
 
 
 def _log_shape(outputs: Array, mean: Array, cov: Array) -> Array:

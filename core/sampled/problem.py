@@ -18,8 +18,8 @@ from core.verdict import Verdict
 
 Bounds = tuple[float, float]
 
-# A weight of e⁻⁵⁰ of the largest is lost in rounding, however many samples have it.
-_NEGLIGIBLE = 50
+# A weight of e⁻³⁶ of the largest is lost in rounding.
+_NEGLIGIBLE = 36
 
 
 class DensityProblem:
@@ -53,8 +53,9 @@ class DensityProblem:
         context: Context | None = None,
     ) -> None:
         self.context = context or Context()
-        self.samples = checks.sample_rows("samples", samples)
-        self.qoi = checks.sample_rows("qoi", qoi)
+        # Sums over a few long columns are many times faster with each column in one piece.
+        self.samples = np.asfortranarray(checks.sample_rows("samples", samples))
+        self.qoi = np.asfortranarray(checks.sample_rows("qoi", qoi))
         count = len(self.samples)
         if len(self.qoi) != count:
             raise InputError(f"qoi must have one row per sample ({count}), not {len(self.qoi)}")
@@ -166,7 +167,7 @@ class DensityProblem:
         """Each parameter's standard deviation under the updated density; NaN if unknown yet."""
         if not self.has_interval:
             return np.full(self.samples.shape[1], np.nan)
-        return self._deviations(self.updated_weights) / np.sqrt(1 - 1 / self.effective_samples)
+        return self._updated_deviations / np.sqrt(1 - 1 / self.effective_samples)
 
     def interval(self, level: float = 0.95) -> Array:
         """For each parameter, the ends of the central `level` of the updated density.
@@ -178,15 +179,23 @@ class DensityProblem:
             return np.full((self.samples.shape[1], 2), np.nan)
         # Few samples seldom reach into the tails. Student's t makes up for that, as for a mean.
         tail = special.ndtr(special.stdtrit(self.effective_samples - 1, tail))
+        return np.array([np.interp([tail, 1 - tail], *each) for each in self._quantiles])
+
+    @cached_property
+    def _quantiles(self) -> list[tuple[Array, Array]]:
         carrying = self.updated_weights > 1e-9 / len(self.samples)
-        weights, shares = self.updated_weights[carrying], np.array([tail, 1 - tail])
-        return np.array([quantiles(each, weights, shares) for each in self.samples[carrying].T])
+        weights = self.updated_weights[carrying]
+        return [quantiles(column[carrying], weights) for column in self.samples.T]
 
     @cached_property
     def narrowing(self) -> Array:
         """For each parameter, the updated standard deviation as a share of the initial one."""
-        initial, updated = map(self._deviations, (self.weights, self.updated_weights))
+        initial, updated = self._deviations(self.weights), self._updated_deviations
         return np.divide(updated, initial, out=np.ones_like(initial), where=initial > 0)
+
+    @cached_property
+    def _updated_deviations(self) -> Array:
+        return self._deviations(self.updated_weights)
 
     def _deviations(self, weights: Array) -> Array:
         return np.sqrt(weights @ (self.samples - weights @ self.samples) ** 2)
@@ -281,7 +290,7 @@ def _varying_part(qoi: Array, weights: Array) -> Array:
     varying = deviations > 1e-12 * max(qoi.max(), -qoi.min())
     if not varying.any():
         raise InputError("qoi is the same for every sample, so it holds no signal")
-    return qoi @ directions[varying].T
+    return np.matmul(qoi, directions[varying].T, order="F")
 
 
 def _column(name: str, table: Array, index: int) -> Array:

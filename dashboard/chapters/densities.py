@@ -137,7 +137,7 @@ def _on_data(
     exact: PowerProblem, estimate: Estimate | None, readings: np.ndarray
 ) -> tuple[dict[str, Columns], View]:
     grid = exact.grid
-    q, slope = grid**exact.power, exact.slope(grid)
+    q, slope = exact.forward(grid), exact.slope(grid)
     top = ceiling(max(2, 1.1 * float(np.exp(exact.likelihood.logpdf(np.array(exact.mean))))))
     data = {
         "predicted": _within(q, exact.predicted(grid), top),
@@ -167,10 +167,10 @@ def _steepness(exact: PowerProblem) -> tuple[dict[str, Columns], View]:
     data = {
         "band": boxes(-2, 2, exact.mapped(low), exact.mapped(high)),
         "within": boxes(*exact.inverse(np.clip([low, high], -1, 1)), *span),
-        "curve": xy(grid, exact.mapped(grid**exact.power)),
+        "curve": xy(grid, exact.mapped(exact.forward(grid))),
     }
     if exact.in_map:
-        data["first_curve"] = xy(grid, replace(exact, repeats=1).mapped(grid**exact.power))
+        data["first_curve"] = xy(grid, replace(exact, repeats=1).mapped(exact.forward(grid)))
     return data, View(y=span, y_label="weighted mean error" if exact.in_map else "Q(λ)")
 
 
@@ -182,9 +182,7 @@ def _within(x: np.ndarray, y: np.ndarray, top: float) -> Columns:
 
 @lru_cache(maxsize=32)
 def _widths(problem: PowerProblem) -> dict[str, Columns]:
-    updated, posterior = np.transpose(
-        [replace(problem, repeats=count).deviations() for count in REPEATS]
-    )
+    updated, posterior = problem.deviations(REPEATS)
     return {"updated_width": xy(REPEATS, updated), "posterior_width": xy(REPEATS, posterior)}
 
 

@@ -1,7 +1,8 @@
 """The error of each estimate as the outputs, or the rank of A, grow (Figure 6)."""
 
-from functools import lru_cache
+import threading
 
+import cachetools
 import numpy as np
 
 from core.examples.random_map import MOST_PARAMETERS, PAPER_KNOWLEDGE, RandomMap
@@ -47,7 +48,11 @@ class Dimension(Controls):
         return {"marker": (1, self.parameters)}
 
 
-@lru_cache(maxsize=4)
+# Room for four of the largest maps, or for a class with one each at the default size.
+@cachetools.cached(
+    cachetools.LRUCache(4 * MOST_PARAMETERS**2, lambda kept: max(kept[0].parameters, 100) ** 2),
+    lock=threading.Lock(),
+)
 def _curves(setup: RandomMap) -> tuple[RandomMap, dict[str, Columns], float]:
     """The map that holds the factors, the curves that α leaves alone, and the top of their axis."""
     data = {}

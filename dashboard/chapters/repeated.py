@@ -94,10 +94,10 @@ def _verdict(problem: LinearProblem, setup: Devices, controls: Repeated) -> Verd
     )
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)
 def _over_repeats(setup: Devices) -> tuple[dict[str, Columns], tuple[float, float]]:
     """All that does not depend on N, and an axis that holds every N."""
-    spectra = np.array([setup.problem(count).updated_eigenvalues for count in ALL_REPEATS])
+    spectra = setup.spectra(ALL_REPEATS)
     paper = spectra[np.isin(ALL_REPEATS.round(), PAPER_REPEATS)]
     guide = spectra[-1, -1] * ALL_REPEATS[-1] / ALL_REPEATS[[3, -4]] / 6
     data = {

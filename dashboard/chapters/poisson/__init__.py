@@ -116,10 +116,13 @@ def frame(controls: Poisson) -> Frame:
 
 
 def _is_heavy(settings: Settings) -> bool:
-    """With three or more components, the kernel estimate takes a step for each pair of samples."""
+    """With three or more components, the kernel estimate takes a step for each pair of samples.
+
+    Up to 20,000 that is under half a second, and far less than starting a process for it.
+    """
     controls = Poisson()
     controls.apply(settings)
-    return min(controls.components, controls.knots) > 2 and controls.samples > 10_000
+    return min(controls.components, controls.knots) > 2 and controls.samples > 20_000
 
 
 def _close_up(problem: DensityProblem, best: np.ndarray, span: tuple[float, float]) -> View:

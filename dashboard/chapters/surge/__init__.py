@@ -95,12 +95,11 @@ def _record() -> dict[str, Columns]:
     """All that no control changes. Only what is drawn is thinned."""
     runs, basin = surge.shipped(), inlet.BASIN
     times = inlet.TIMES[EVERY_HALF_HOUR]
-    levels = runs.levels(slice(None), EVERY_HALF_HOUR)
     cell = basin.spacing / 1000
     rows, columns = np.nonzero(basin.depth == 0)
     return {
-        "envelope": band(times, levels),
-        "runs": xy(times, levels[:6]),
+        "envelope": band(times, runs.envelope[:, EVERY_HALF_HOUR]),
+        "runs": xy(times, runs.levels(slice(6), EVERY_HALF_HOUR)),
         "wind": xy(times, inlet.wind(times)[0]),
         "wind_area": under(times, inlet.wind(times)[0]),
         "depth": xy(
@@ -152,13 +151,13 @@ def _closeup(window: surge.Window, chosen: DensityProblem) -> tuple[dict[str, Co
     stride = -(-len(window.data) // 240)
     drawn = slice(records.start, records.start + len(window.data), stride)
     times, mean = inlet.TIMES[drawn], runs.mean[drawn]
-    levels = runs.levels(slice(None), drawn) - mean
+    envelope = runs.envelope[:, drawn] - mean
     data = {
-        "closeup_envelope": band(times, levels),
+        "closeup_envelope": band(times, envelope),
         "closeup_observed": xy(times, window.data[::stride] - mean),
-        "closeup_mud": xy(times, levels[chosen.mud_index]),
+        "closeup_mud": xy(times, runs.levels([chosen.mud_index], drawn)[0] - mean),
     }
-    reach = ceiling(max(np.abs(levels).max(), 3.5 * window.sigma))
+    reach = ceiling(max(np.abs(envelope).max(), 3.5 * window.sigma))
     return data, View((window.start, times[-1]), (-reach, reach))
 
 

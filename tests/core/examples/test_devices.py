@@ -17,6 +17,15 @@ def test_uninformed_eigenvalues_are_constant_only_for_a_round_belief():
     assert_allclose(uneven[2, :15], uneven[3, :15], rtol=1e-5)
 
 
+def test_all_spectra_at_once_are_those_of_each_problem(rng):
+    counts = np.geomspace(1, 1e6, 4)
+    for seed in range(30):
+        sigma, alpha, spread = 10 ** rng.uniform([-2, -2, 0], [1.5, 2, 4])
+        setup = Devices(rng.integers(1, 31), rng.integers(2, 51), sigma, alpha, spread, seed)
+        each = [setup.problem(count).updated_eigenvalues for count in counts]
+        assert_allclose(setup.spectra(counts), each, rtol=1e-6)
+
+
 def test_informed_directions_may_be_the_widest():
     setup = Devices(2, 6, sigma=30.0, alpha=1.0, spread=1.0, seed=0)
     assert informed(setup.problem(1)).tolist() == [True] * 2 + [False] * 4

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -30,6 +32,22 @@ def test_any_setting_against_quadrature_and_search(rng):
             problem.expected_ratio, rel=1e-4
         )
         assert integrate.trapezoid(posterior, points) == pytest.approx(1, rel=0.01)
+
+
+def test_deviations_against_quadrature(rng):
+    points, counts = np.linspace(-1, 1, 200_001), np.geomspace(1, 1000, 13).round()
+    for _ in range(12):
+        initial = Initial(rng.uniform(0, 6), rng.uniform(-1, 1))
+        power, sigma = rng.choice([1, 3, 5, 11]), 10 ** rng.uniform(-2, 0)
+        first = PowerProblem(power, rng.uniform(-1, 1), sigma, 1, rng.random() < 0.5, initial)
+        index = rng.integers(13)
+        problem = replace(first, repeats=counts[index])
+        exact = [
+            np.sqrt(np.cov(points, aweights=density(points), ddof=0))
+            for density in (problem.updated, problem.posterior)
+        ]
+        assert_allclose(problem.deviations(), exact, rtol=0.02)
+        assert_allclose(first.deviations(counts)[:, index], exact, rtol=0.02)
 
 
 def test_the_biased_initial_is_a_truncated_normal():

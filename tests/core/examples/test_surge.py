@@ -50,7 +50,9 @@ def test_remaking_stores_what_was_run(tmp_path, capsys):
 
 def test_estimates_use_every_record():
     window, runs = surge.Window(144, 48, 0.05, seed=0), surge.shipped()
-    mapped = pca_map(runs.levels(slice(None), window.records), window.data, 0.05, 2)
+    levels = runs.levels(slice(None), window.records)
+    assert_allclose(runs.envelope[:, window.records], [levels.min(axis=0), levels.max(axis=0)])
+    mapped = pca_map(levels, window.data, 0.05, 2)
     assert len(window.data) == 960
     assert_allclose(window.estimate(2).ratio, DensityProblem(runs.samples, mapped.qoi).ratio, 1e-6)
 
