@@ -106,14 +106,16 @@ def work(chapters: Mapping[str, Chapter]) -> None:
     """The other end. It sends a share done, a reply with the state, or None if interrupted."""
     pipe, sys.stdout = sys.stdout.buffer, sys.stderr
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    busy = False
+    busy, stop = False, threading.Event()
 
     def listen() -> None:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
                 if (message := pickle.load(sys.stdin.buffer)) == _STOP:
+                    stop.set()
                     _thread.interrupt_main()
                 else:
+                    stop.clear()
                     requests.put(message)
         os._exit(0)  # the server has gone
 
@@ -127,6 +129,8 @@ def work(chapters: Mapping[str, Chapter]) -> None:
         nonlocal busy
         busy = False  # half a message would garble the pipe
         _write(pipe, float(share))
+        if stop.is_set():
+            raise KeyboardInterrupt
         busy = True
 
     signal.signal(signal.SIGINT, interrupted)

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import time
 
 import psutil
 import pytest
@@ -65,13 +64,13 @@ def test_light_work_needs_no_worker_and_closing_ends_one(new_tab):
 
 
 def test_work_stops_when_unwanted_or_overdue(new_tab, monkeypatch):
-    tab, asked = with_files(new_tab()), time.monotonic()
+    tab = with_files(new_tab())
     export = {"type": "export", "slider": "sigma"}
-    assert tab.answer(export, lambda: time.monotonic() > asked + 0.1) == {"superseded": True}
+    assert tab.answer(export, lambda: tab.progress is not None) == {"superseded": True}
     with monkeypatch.context() as patch:
-        patch.setattr(tabs, "FILE_SECONDS", 0.05)
+        patch.setattr(tabs, "FILE_SECONDS", 0.001)
         (notice,) = tab.answer(export)["notices"]
-    assert "takes over 0.05 s" in notice
+    assert "takes over 0.001 s" in notice
     assert "command line" in notice
     assert has_its_files(tab)
 
