@@ -100,7 +100,9 @@ def _parser() -> _Parser:
         help="a host, HOST:PORT or https://HOST by which viewers come; repeat it for more "
         "(default: this machine's own addresses)",
     )
-    add("--processes", type=_count, default=min(os.cpu_count() or 1, 4), help="default: up to 4")
+    # Viewers never fall evenly on the processes. With one to spare, no core stands idle for that.
+    processes = min((os.cpu_count() or 1) + 1, 5)
+    add("--processes", type=_count, default=processes, help="default: up to 5")
 
     add = _command(commands, "solve", _solve, "solve a linear problem")
     add("problem", help="a JSON file")

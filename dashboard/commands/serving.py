@@ -4,6 +4,7 @@ import errno
 import gc
 import os
 import socket
+import sys
 import webbrowser
 from collections.abc import Sequence
 from functools import partial
@@ -12,12 +13,15 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+from bokeh.server.server import BaseServer
+from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import check_allowlist
 from panel.io.application import Application, build_single_handler_application
-from panel.io.server import Server
+from tornado.httpserver import HTTPServer
 from tornado.httputil import HTTPServerRequest
-from tornado.ioloop import PeriodicCallback
-from tornado.process import task_id
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.netutil import bind_sockets
+from tornado.process import fork_processes, task_id
 from tornado.routing import Matcher, Rule
 from tornado.web import ErrorHandler, RedirectHandler
 
@@ -60,40 +64,57 @@ def serve(
     first_process = os.getpid()
     shared = origins[0].rstrip("/") if origins and "://" in origins[0] else f"http://{hosts[0]}"
     try:
-        # With several processes, only the forked ones return from here; the first watches them.
-        server = Server(
-            {ROUTE: application or build_single_handler_application(Path(__file__).parents[1])},
-            address=address,
-            port=port,
-            allow_websocket_origin=hosts,
-            num_procs=processes,
-            extra_patterns=[
-                ("/", RedirectHandler, {"url": ROUTE[1:], "permanent": False}),
-                (f"{ROUTE}/", RedirectHandler, {"url": f"..{ROUTE}", "permanent": False}),
-                (Scripts.ROUTE, Scripts),
-            ],
-            use_index=False,
-            websocket_compression_level=1,
-            check_unused_sessions_milliseconds=5000,
-        )
-        if origins is not None:
-            refusal = Rule(_ForeignOrigin(hosts), ErrorHandler, {"status_code": 403})
-            server._tornado.add_handlers(".*", [refusal])
-        server.start()
+        sockets = _listening(address, port, processes)
+        routes = _routes(application, hosts, strict=origins is not None)
+        loop, http = IOLoop.current(), HTTPServer(routes)
+        http.add_sockets(sockets)
+        BaseServer(loop, routes, http).start()
         if os.getpid() != first_process:
-            PeriodicCallback(partial(_stop_if_orphaned, server, first_process), 1000).start()
+            PeriodicCallback(partial(_stop_if_orphaned, loop, first_process), 1000).start()
         if not task_id():
             print(f"MUD Explorer is at {shared}{ROUTE}\nPress Ctrl+C to stop.", flush=True)
             if browse:
-                server.io_loop.run_in_executor(None, webbrowser.open, shared + ROUTE)
-        server.io_loop.start()
+                loop.run_in_executor(None, webbrowser.open, shared + ROUTE)
+        loop.start()
     except KeyboardInterrupt:
         pass
 
 
-def _stop_if_orphaned(server: Server, parent: int) -> None:
+def _listening(address: str, port: int, processes: int) -> list[socket.socket]:
+    """With several processes, only the forked ones return from here; the first watches them."""
+    _free_port(address, port)  # it may have been taken during the wait
+    if processes > 1 and sys.platform == "linux":
+        # Linux deals connections out evenly to sockets of one port. On one shared socket, the
+        # process that wakes first takes a whole room as it arrives.
+        fork_processes(processes)
+        return bind_sockets(port, address, reuse_port=True)
+    sockets = bind_sockets(port, address)
+    if processes > 1:
+        fork_processes(processes)
+    return sockets
+
+
+def _routes(application: Application | None, hosts: list[str], *, strict: bool) -> BokehTornado:
+    routes = BokehTornado(
+        {ROUTE: application or build_single_handler_application(Path(__file__).parents[1])},
+        extra_websocket_origins=hosts,
+        extra_patterns=[
+            ("/", RedirectHandler, {"url": ROUTE[1:], "permanent": False}),
+            (f"{ROUTE}/", RedirectHandler, {"url": f"..{ROUTE}", "permanent": False}),
+            (Scripts.ROUTE, Scripts),
+        ],
+        use_index=False,
+        websocket_compression_level=1,
+        check_unused_sessions_milliseconds=5000,
+    )
+    if strict:
+        routes.add_handlers(".*", [Rule(_ForeignOrigin(hosts), ErrorHandler, {"status_code": 403})])
+    return routes
+
+
+def _stop_if_orphaned(loop: IOLoop, parent: int) -> None:
     if os.getppid() != parent:
-        server.io_loop.stop()
+        loop.stop()
 
 
 class _ForeignOrigin(Matcher):

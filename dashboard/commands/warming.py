@@ -3,6 +3,7 @@
 Run as a program, it prints each chapter's documents on a line, first those that it is asked for.
 """
 
+import gc
 import json
 import os
 import subprocess
@@ -64,8 +65,9 @@ def warm_up() -> threading.Thread:
 
 
 def _render_all() -> None:
+    gc.disable()  # it has a few seconds to live
     from dashboard.chapters import CHAPTERS
-    from dashboard.shell import plotting
+    from dashboard.shell import documents
 
     waiting, asked = list(CHAPTERS), list[str]()
     listen = partial(asked.extend, (line.strip() for line in sys.stdin))
@@ -74,7 +76,7 @@ def _render_all() -> None:
         while waiting:
             name = next((each for each in reversed(asked) if each in waiting), waiting[0])
             waiting.remove(name)
-            found = {figure.name: plotting.document(figure) for figure in CHAPTERS[name].figures}
+            found = {figure.name: documents.document(figure) for figure in CHAPTERS[name].figures}
             print(json.dumps([name, found]), flush=True)
     os._exit(0)  # without waiting for the listener
 

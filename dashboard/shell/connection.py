@@ -4,21 +4,19 @@ import asyncio
 import json
 import threading
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import param
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io import state
+from panel.io.state import set_curdoc
 
 from dashboard.shell import markup
 from dashboard.shell.chapter import Chapter
 from dashboard.shell.tab import Tab
+from dashboard.shell.turns import turns_of
 
-# Frames are computed off the event loop, so one viewer's slow request holds up nobody else.
-# Threads start on demand, and a viewer has one request in flight, so there is one for each.
-_WORKERS = ThreadPoolExecutor(max_workers=256, thread_name_prefix="frame")
 _HEARTBEAT_SECONDS = 1.0
 
 
@@ -40,6 +38,7 @@ class Connection(JSComponent):
         self._tab = Tab(chapters, worker)
         self._unwanted = threading.Event()
         self._in_turn = asyncio.Lock()
+        self._tasks: set[asyncio.Task[None]] = set()
         self.listening = False
 
     def _get_model(self, *args: Any, **kwargs: Any) -> Any:
@@ -47,6 +46,13 @@ class Connection(JSComponent):
         # None is needed, and a process that has not served a page yet would link them to a CDN.
         model.stylesheets = []
         return model
+
+    def _server_event(self, doc: Document, event: Any) -> None:
+        # Panel's way schedules twice and keeps up a busy indicator, at the cost of a light frame.
+        with set_curdoc(doc):
+            task = asyncio.create_task(self._handle_msg(event.data))
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
 
     async def _handle_msg(self, message: str) -> None:  # type: ignore[override]
         number, request = json.loads(message)
@@ -57,12 +63,19 @@ class Connection(JSComponent):
         context = state.curdoc and state.curdoc.session_context
         async with self._in_turn:
             unwanted = self._unwanted = threading.Event()
+            turns = turns_of(asyncio.get_running_loop())
 
             def answer() -> str:
+                if request["type"] == "ahead" and turns.crowded:
+                    # Others wait for frames that they need, so none is made on a guess.
+                    reply = self._tab.answer(
+                        request | {"stops": request["stops"][:1]}, unwanted.is_set
+                    )
+                    return _packed(number, reply | {"crowded": True})
                 return _packed(number, self._tab.answer(request, unwanted.is_set))
 
-            work = asyncio.get_running_loop().run_in_executor(_WORKERS, answer)
-            while (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[1]:
+            work = turns.start(answer) if self._tab.has_moved else await turns.take(answer)
+            while not work.done() and (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[1]:
                 # Bokeh itself takes a quarter of a minute to give a closed tab up.
                 if getattr(getattr(context, "session", None), "connection_count", 1) == 0:
                     unwanted.set()

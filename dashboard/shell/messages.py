@@ -1,10 +1,11 @@
 """What is sent to the browser: a page once, then only the parts of each frame that changed."""
 
 import base64
+import threading
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
+import cachetools
 import numpy as np
 
 from core import InputError
@@ -74,6 +75,23 @@ def control_parts(controls: Controls) -> Parts:
     }
 
 
+def drawn(chapter: Chapter, controls: Controls) -> Parts:
+    """The frame for these controls. What it returns may be another viewer's too: change nothing."""
+    if controls.files():
+        return frame_parts(chapter, chapter.frame(controls))
+    return _shared(chapter, controls)
+
+
+# A class that follows its lecturer asks for the same frames at the same moment.
+@cachetools.cached(
+    cachetools.LRUCache(256),
+    key=lambda chapter, controls: (chapter, repr(controls.values())),
+    condition=threading.Condition(),
+)
+def _shared(chapter: Chapter, controls: Controls) -> Parts:
+    return frame_parts(chapter, chapter.frame(controls))
+
+
 def frame_parts(chapter: Chapter, frame: Frame) -> Parts:
     layers = {layer.data for figure in chapter.figures for layer in figure.layers}
     return {
@@ -81,7 +99,7 @@ def frame_parts(chapter: Chapter, frame: Frame) -> Parts:
             name: {column: _encode(values) for column, values in frame.data.get(name, {}).items()}
             for name in sorted(layers)
         },
-        "views": {name: asdict(view) for name, view in frame.views.items()},
+        "views": {name: vars(view) for name, view in frame.views.items()},
         "words": {
             "sentence": frame.sentence,
             "readouts": render("readouts", frame=frame, controls=chapter.controls.declared()),
@@ -97,9 +115,7 @@ def at(
     before = controls.values()
     try:
         controls.apply({slider: value})
-        return changes(
-            base, control_parts(controls) | frame_parts(chapter, chapter.frame(controls))
-        )
+        return changes(base, control_parts(controls) | drawn(chapter, controls))
     except InputError as error:
         return {"values": {slider: value}, "error": str(error)}
     finally:
@@ -121,7 +137,8 @@ def _encode(values: np.ndarray) -> Any:
     """Text as a list; numbers as base64, in single precision wherever that can draw them."""
     if values.dtype.kind in "UO":
         return values.tolist()
-    size = float(np.abs(values).max(initial=0))
-    fine = size > 1e30 or 0 < size < 1e-30 or (size > 0 and np.ptp(values) < 1e-3 * size)
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+    size = max(-low, high)
+    fine = size > 1e30 or 0 < size < 1e-30 or high - low < 1e-3 * size
     packed = np.ascontiguousarray(values, dtype="<f8" if fine else "<f4").tobytes()
-    return {"shape": values.shape, "double": bool(fine), "bytes": base64.b64encode(packed).decode()}
+    return {"shape": values.shape, "double": fine, "bytes": base64.b64encode(packed).decode()}

@@ -93,7 +93,7 @@ def _reel(
     chapter: Chapter, wanted: Take, budget: Budget, report: Callable[[float], object]
 ) -> dict[str, Any]:
     controls, slider = wanted.controls, wanted.slider
-    base = messages.control_parts(controls) | messages.frame_parts(chapter, chapter.frame(controls))
+    base = messages.control_parts(controls) | messages.drawn(chapter, controls)
     if slider is None:
         return {"base": base, "stops": [], "frames": []}
 

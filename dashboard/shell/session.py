@@ -145,12 +145,12 @@ class Session:
         chapter, controls = self._current()
         parts, error = messages.control_parts(controls), ""
         try:
-            parts |= messages.frame_parts(chapter, chapter.frame(controls))
+            parts |= messages.drawn(chapter, controls)
         except Exception as cause:
             error = _explain(cause)
             if not self._sent:
                 # A first page has no earlier picture to keep, so it gets the default one.
-                parts |= messages.frame_parts(chapter, chapter.frame(chapter.controls()))
+                parts |= messages.drawn(chapter, chapter.controls())
         changed = messages.changes(self._sent, parts)
         self._sent |= parts
         return changed | {

@@ -42,6 +42,11 @@ class Tab:
         with _SEATING:
             _TABS.add(self)
 
+    @property
+    def has_moved(self) -> bool:
+        """Whether a worker answers for it."""
+        return self._session is None
+
     def answer(self, request: dict[str, Any], unwanted: Callable[[], bool] = bool) -> Reply:
         """Never raises. Heavy work stops as soon as it is `unwanted`."""
         with _SEATING:

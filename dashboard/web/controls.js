@@ -26,7 +26,7 @@ class Slider {
     this.set = set;
     this.range.onpointerdown = () => {
       this.playing = null;
-      steering.grab(this.name, spreadOut(this.stops));
+      steering.grab(this.name, spreadOut(this.stops), { guessed: true });
       const done = new AbortController();
       const release = () => {
         done.abort();

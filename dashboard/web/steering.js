@@ -41,10 +41,11 @@ export class Steering {
     return shown;
   }
 
-  grab(name, wanted) {
+  // Frames that are only `guessed` at are given up when the server is crowded.
+  grab(name, wanted, { guessed = false } = {}) {
     this.release();
     if (this.#stopped) return;
-    this.#held = { name, wanted, frames: new Map() };
+    this.#held = { name, wanted, guessed, frames: new Map() };
     this.#send();
   }
 
@@ -109,6 +110,7 @@ export class Steering {
     const stops = missing.slice(0, MOST_ASKED);
     const reply = await this.#fly({}, { type: "ahead", slider: held.name, stops });
     reply.frames?.forEach((frame, i) => held.frames.set(stops[i], { ...merged(this.#parts, frame), error: frame.error }));
+    if (reply.crowded && held.guessed) held.wanted = [];
     // A slider whose frames cannot be fetched ahead goes step by step.
     if (!reply.frames?.length && !reply.superseded && held === this.#held) this.release();
     this.#send();

@@ -11,10 +11,9 @@ import re
 import time
 from itertools import count, cycle
 
+import aiohttp
 import numpy as np
 from threadpoolctl import threadpool_limits
-from tornado.httpclient import AsyncHTTPClient, HTTPRequest
-from tornado.websocket import websocket_connect
 
 from dashboard.chapters import CHAPTERS
 from dashboard.shell.session import Session
@@ -22,44 +21,51 @@ from tests.benchmarks.measuring import Row, duration
 from tests.browser import driver
 
 VIEWERS, SECONDS = 100, 30
-CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1", "--processes", "2"]
+CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1"]
 
 
 class Viewer:
     async def connect(self, server, chapter):
-        page = (await AsyncHTTPClient().fetch(server.url)).body.decode()
-        request = HTTPRequest(
-            f"ws{server.url[4:]}/ws", headers={"Origin": f"http://127.0.0.1:{server.port}"}
+        self.client, self.numbers = aiohttp.ClientSession(), count()
+        page = await (await self.client.get(server.url)).text()
+        self.socket = await self.client.ws_connect(
+            f"{server.url}/ws",
+            origin=f"http://127.0.0.1:{server.port}",
+            protocols=["bokeh", re.search(r'"token":\s*"([^"]+)"', page)[1]],
+            compress=15,
+            max_msg_size=0,
         )
-        token = re.search(r'"token":\s*"([^"]+)"', page)[1]
-        self.socket = await websocket_connect(request, subprotocols=["bokeh", token])
-        self.socket.protocol.set_nodelay(True)
-        self.numbers = count()
         await self.until("ACK")
         await self.send("PULL-DOC-REQ", {})
         roots = json.loads(await self.until('"roots"'))["doc"]["roots"]
         self.model = {"id": roots[0]["id"]}
+        await self.tell("document_ready")
         return await self.ask({"type": "open", "query": f"chapter={chapter}"})
+
+    async def close(self):
+        await self.socket.close()
+        await self.client.close()
 
     async def send(self, kind, content):
         for part in ({"msgid": str(next(self.numbers)), "msgtype": kind}, {}, content):
-            await self.socket.write_message(json.dumps(part))
+            await self.socket.send_str(json.dumps(part))
 
     async def until(self, text):
-        while text not in (message := await asyncio.wait_for(self.socket.read_message(), 60)):
-            pass
+        async with asyncio.timeout(60):
+            while text not in (message := await self.socket.receive_str()):
+                pass
         return message
 
-    async def ask(self, request):
-        values = {
-            "type": "map",
-            "entries": [["model", self.model], ["data", json.dumps([0, request])]],
-        }
-        event = {"type": "event", "name": "data_event", "values": values}
+    async def tell(self, name, **values):
+        entries = {"type": "map", "entries": list(values.items())}
+        event = {"type": "event", "name": name, "values": entries}
         await self.send(
             "PATCH-DOC",
             {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
         )
+
+    async def ask(self, request):
+        await self.tell("data_event", model=self.model, data=json.dumps([0, request]))
         while True:
             (event,) = json.loads(await self.until("esm_event"))["events"]
             reply = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])[1]
@@ -91,7 +97,7 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
         faults += bool(reply.get("error") or reply["notices"])
         faults += any(shown[each] != values[each] for each in sliders)
         data |= reply.get("data", {})
-    viewer.socket.close()
+    await viewer.close()
     return waits, faults, (reply["query"], data)
 
 

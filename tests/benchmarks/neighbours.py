@@ -58,12 +58,12 @@ HEAVY = {
 
 async def steps(viewer, seconds=8):
     waits, until = [], time.perf_counter() + seconds
-    for repeats in cycle(range(1, 30)):
-        if (before := time.perf_counter()) > until:
-            return statistics.mean(waits)
-        await viewer.ask({"type": "set", "values": {"repeats": repeats}})
+    while (before := time.perf_counter()) < until:
+        # A new value each time, for a frame that was made before costs nothing.
+        await viewer.ask({"type": "set", "values": {"sigma": 0.1 + before % 1 / 10}})
         waits.append(time.perf_counter() - before)
         await asyncio.sleep(0.05)
+    return statistics.mean(waits)
 
 
 async def measure(server):
@@ -79,9 +79,10 @@ async def measure(server):
         task.cancel()
         with suppress(asyncio.CancelledError):
             await task
-        other.socket.close()
+        await other.close()
         times = duration(beside), duration(alone), f"{beside / alone:.1f}× the time"
         found.append(Row(f"A step beside {name}", *times, "≤ 3×", beside <= 3 * alone))
+    await viewer.close()
     return found
 
 

@@ -125,9 +125,13 @@ def slider_seconds(tab, name, steps=7):
     return step_seconds(tab.page, slider, ([onward] * room + [back] * room * steps)[:steps], 200)
 
 
-def slowest_slider(tab, url, query):
+def sliders(tab, url, query):
     visible = tab.open(url, query).page.locator(".control.slider:visible")
-    names = visible.evaluate_all("all => all.map((each) => each.dataset.control)")
+    return visible.evaluate_all("all => all.map((each) => each.dataset.control)")
+
+
+def slowest_slider(tab, url, query):
+    names = sliders(tab, url, query)
     times = {name: slider_seconds(tab.open(url, query), name) for name in names}
     return max(times, key=times.get), times
 

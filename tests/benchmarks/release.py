@@ -11,6 +11,7 @@ from pathlib import Path
 from tests.browser.driver import ROOT
 
 COMMIT = "7868024"
+LACKS = {"update", "refine"}
 
 
 @cache

@@ -1,7 +1,10 @@
 """Dragging, playing and starting, beside the released commit."""
 
+import os
 import statistics
+import tempfile
 import time
+from unittest import mock
 
 import numpy as np
 import psutil
@@ -13,8 +16,6 @@ from tests.benchmarks.measuring import Row, duration, faster
 from tests.benchmarks.painting import DRAG_SECONDS, DRAGGED, UPDATES, watched
 from tests.browser import driver
 
-# These are set against the median of the release's chapters.
-NEW = {"update", "refine"}
 WIRELESS = """
   const { send } = WebSocket.prototype;
   WebSocket.prototype.send = function (message) {
@@ -100,14 +101,29 @@ def rates(work, ours, theirs, target):
     )
 
 
+def first_ever_and_later(browser, command):
+    """The very first start on a machine has to render the figures, which later ones find kept."""
+    with (
+        tempfile.TemporaryDirectory() as kept,
+        mock.patch.dict(os.environ, MUD_EXPLORER_CACHE=kept),
+    ):
+        return first_visit(browser, command), first_visit(browser, command)
+
+
 def rows():
     commands = (*driver.COMMAND, "--no-browser"), release.command("--no-browser")
     with sync_playwright() as playwright:
         browser = driver.launch(playwright)
-        visits = [[first_visit(browser, each) for each in commands] for _ in range(3)]
+        visits = [
+            [*first_ever_and_later(browser, commands[0]), first_visit(browser, commands[1])]
+            for _ in range(3)
+        ]
         first, second, size = np.median(visits, axis=0).T
-        yield faster("From the command to the first page", *first, 3)
-        yield Row("A second chapter", *map(duration, second), "", "< 500 ms", second[0] < 0.5)
+        for index, start in enumerate(("the first start ever", "a later start")):
+            yield faster(f"From the command to the first page, {start}", first[index], first[2], 3)
+            waits = duration(second[index]), duration(second[2])
+            yield Row("A second chapter then", *waits, "", "< 500 ms", second[index] < 0.5)
+        size = size[1:]
         sizes = (f"{each / 1e6:.2f} MB" for each in size)
         share = size[0] / size[1]
         yield Row("Bytes for a first visit", *sizes, f"{share:.0%}", "≤ 1/3", share <= 1 / 3)
@@ -118,13 +134,14 @@ def rows():
                 released = {
                     name: drag_rate(browser, theirs, name, delayed)
                     for name in CHAPTERS
-                    if name not in NEW
+                    if name not in release.LACKS
                 }
                 for name in CHAPTERS:
+                    # A chapter that the release lacks is set against the median of its others.
                     against = released.get(name, statistics.median(released.values()))
                     rate = drag_rate(browser, ours, name, delayed)
                     yield rates(
-                        f"Drag in `{name}`{words}", rate, against, 1 if name in NEW else target
+                        f"Drag in `{name}`{words}", rate, against, target if name in released else 1
                     )
             for name in PLAYED:
                 (rate, spread), (against, _) = (play(browser, e, name) for e in (ours, theirs))

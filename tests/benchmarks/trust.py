@@ -3,10 +3,14 @@
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
 
+from dashboard.chapters import CHAPTERS
 from tests import models
-from tests.benchmarks.measuring import Row
+from tests.benchmarks import painting, release
+from tests.benchmarks.measuring import Row, faster
+from tests.browser import driver
 
 DRAWS = 200
 CAUSES = (*models.FAULTS, "bound", "several_solutions")
@@ -48,7 +52,28 @@ def model_rows(name):
     return found
 
 
+def slider_rows():
+    """From a key press to the painted frame, averaged over the sliders that the release has."""
+    with (
+        sync_playwright() as playwright,
+        driver.Server() as ours,
+        driver.Server(release.command("--no-browser")) as theirs,
+    ):
+        tab = painting.watched(driver.launch(playwright))
+        for chapter in (name for name in CHAPTERS if name not in release.LACKS):
+            query = f"chapter={chapter}"
+            times = [
+                [
+                    painting.slider_seconds(tab.open(each.url, query), name)
+                    for each in (ours, theirs)
+                ]
+                for name in painting.sliders(tab, theirs.url, query)
+            ]
+            yield faster(f"A slider's step in `{chapter}`", *np.mean(times, axis=0), 1)
+
+
 def rows():
     with ProcessPoolExecutor(2) as pool:
         for found in pool.map(model_rows, models.MODELS):
             yield from found
+    yield from slider_rows()

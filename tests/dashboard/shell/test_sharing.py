@@ -1,0 +1,99 @@
+"""What viewers and runs share: figures on disk, frames in memory, and the server's time."""
+
+import asyncio
+import threading
+from dataclasses import replace
+from unittest.mock import Mock
+
+import pytest
+
+from core.assets import ASSETS
+from dashboard.chapters import CHAPTERS
+from dashboard.shell import documents, plotting, turns
+from dashboard.shell.session import Session
+
+FIGURE = replace(CHAPTERS["geometry"].figures[0], name="of this test alone")
+
+
+@pytest.fixture
+def renders(tmp_path, monkeypatch):
+    monkeypatch.setenv("MUD_EXPLORER_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(plotting, "document", Mock(wraps=plotting.document))
+    return plotting.document
+
+
+def in_a_new_run(figure=FIGURE):
+    return documents.document.__wrapped__(figure)
+
+
+def test_a_figure_is_rendered_again_only_when_it_or_the_code_changes(renders, monkeypatch):
+    assert str(in_a_new_run()["roots"][0]["id"]) in str(in_a_new_run())
+    assert renders.call_count == 1
+    in_a_new_run(replace(FIGURE, x=replace(FIGURE.x, label="another")))
+    monkeypatch.setattr(documents, "_recipe", lambda: "a later release")
+    in_a_new_run()
+    assert renders.call_count == 3
+
+
+@pytest.mark.parametrize("damage", [b"", b'["cut', b"7", b"[1, 2, 3]", b"\xff\xfe\x00"])
+def test_a_damaged_figure_is_replaced(renders, tmp_path, damage):
+    in_a_new_run()
+    (file,) = (tmp_path / "cache").iterdir()
+    file.write_bytes(damage)
+    assert in_a_new_run()["roots"] and in_a_new_run()["roots"]
+    assert renders.call_count == 2
+
+
+def test_figures_need_no_place_to_be_kept(renders, tmp_path):
+    (tmp_path / "cache").touch()
+    assert in_a_new_run()["roots"]
+
+
+def counting(name):
+    return {name: replace(CHAPTERS[name], frame=Mock(wraps=CHAPTERS[name].frame))}
+
+
+def test_a_frame_is_made_once_for_all_who_ask():
+    chapters = counting("geometry")
+    first, second, other = (
+        Session(chapters).on_open(f"chapter=geometry&alpha={alpha}") for alpha in (2, 2, 3)
+    )
+    assert first == second != other
+    assert chapters["geometry"].frame.call_count == 2
+
+
+def test_a_frame_of_uploaded_files_is_never_another_viewers():
+    names = "well_runs.csv", "well_observations.csv"
+    files = {name: (ASSETS / "examples" / name).read_bytes() for name in names}
+    fewer = files | {names[0]: b"".join(files[names[0]].splitlines(True)[:-5])}
+    replies = []
+    for each in (files, fewer):
+        session = Session(CHAPTERS)
+        session.on_open("chapter=data")
+        replies.append(session.on_receive(each))
+    assert replies[0]["query"] == replies[1]["query"]
+    assert replies[0]["words"]["sentence"] != replies[1]["words"]["sentence"]
+
+
+def in_turns(*works):
+    async def run():
+        room = turns.Turns(asyncio.get_running_loop())
+        started = await asyncio.gather(*(room.take(lambda work=work: work(room)) for work in works))
+        return await asyncio.gather(*started)
+
+    # Playwright may have left a loop running on this thread.
+    found = []
+    thread = threading.Thread(target=lambda: found.extend(asyncio.run(run())))
+    thread.start()
+    thread.join()
+    return found
+
+
+def test_a_room_is_crowded_while_several_wait(monkeypatch):
+    monkeypatch.setattr(turns, "_TURN_SECONDS", 60)
+    assert in_turns(*[lambda room: room.crowded] * 5)[1:] == [True, True, False, False]
+
+
+def test_slow_work_loses_its_turn():
+    next_has_run = threading.Event()
+    assert in_turns(lambda _: next_has_run.wait(60), lambda _: next_has_run.set())[0]
