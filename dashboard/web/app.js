@@ -98,7 +98,7 @@ export class App {
       this.controls = new Controls(this.page, this.steering);
       this.board = new Board(this.page, reply, this.controls, this.status);
       if (this.paper) this.board.backend = "svg";
-      this.tour = new Tour(this.page, reply, this.controls, this.board);
+      this.tour = new Tour(this.page, reply, this.controls, this.board, (words) => typeset(words, this.look.concepts, ".tex"));
       this.tour.resume(reply.display);
     }
     this.#dress();

@@ -1,6 +1,6 @@
 // The figures of a chapter: their layout, their size, and when each is repainted.
 
-import { element } from "mud/dom";
+import { element, nextFrame, pause } from "mud/dom";
 import { attachGestures } from "mud/gestures";
 import { Plot, decode } from "mud/plot";
 
@@ -146,15 +146,22 @@ export class Board {
     if (figure.built === wanted) return;
 
     figure.building = true;
-    const plot = this.draw(figure, { width, height, fontSize });
-    const holder = figure.host.appendChild(element("div"));
-    await this.status.during(plot.show(holder));
+    const holder = element("div");
+    const plot = await this.status.during(this.#shown(figure, holder, { width, height, fontSize }));
     figure.building = false;
     if (this.removed) return plot.remove();
     this.#clear(figure);
     Object.assign(figure, { plot, holder, built: wanted });
     this.#write(figure);
     this.#build(figure);
+  }
+
+  async #shown(figure, holder, size) {
+    // What is in sight reaches the screen first.
+    if (this.backend === "canvas" && figure.host.getBoundingClientRect().top > innerHeight) await nextFrame().then(() => pause(0));
+    const plot = this.draw(figure, size);
+    await plot.show(figure.host.appendChild(holder));
+    return plot;
   }
 
   #clear(figure) {

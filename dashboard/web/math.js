@@ -11,10 +11,12 @@ export function loadMathJax(bundle) {
   }
 }
 
-export function typeset(node, concepts, selector = ".tex") {
+// Each formula is set once. It takes a few milliseconds, so those out of sight wait until asked for.
+export function typeset(node, concepts, selector = ".tex:not([data-step] *)") {
   const { tex2svg } = Bokeh.require("models/text/mathjax");
   const macros = Object.fromEntries(concepts.map((name) => [name, [`\\class{${name}}{#1}`, 1]]));
   for (const formula of node.querySelectorAll(selector)) {
+    if (formula.role) continue;
     const source = formula.textContent;
     formula.classList.replace("later", "tex");
     formula.replaceChildren(tex2svg(source, { display: formula.classList.contains("display") }, macros));

@@ -3,8 +3,8 @@
 export class Tour {
   index = -1;
 
-  constructor(page, { tour: steps, place }, controls, board) {
-    Object.assign(this, { steps, place, controls, board, card: page.querySelector(".tour") });
+  constructor(page, { tour: steps, place }, controls, board, typeset) {
+    Object.assign(this, { steps, place, controls, board, typeset, card: page.querySelector(".tour") });
     this.beats = steps.flatMap((step, i) => [
       ...(step.question ? [{ ...step, number: i + 1, asking: true, settings: step.question }] : []),
       { ...step, number: i + 1, asking: false },
@@ -47,6 +47,7 @@ export class Tour {
     if (!beat) return;
     for (const words of this.card.querySelectorAll("[data-step]")) {
       words.hidden = Number(words.dataset.step) !== beat.number || "asking" in words.dataset !== beat.asking;
+      if (!words.hidden) this.typeset(words);
     }
     const last = index === this.beats.length - 1 && !this.place;
     this.card.querySelector(".count").textContent = this.place ?? `${beat.number} / ${this.steps.length}`;

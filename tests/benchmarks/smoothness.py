@@ -32,6 +32,18 @@ SWEEP = """async (range, seconds) => {
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   }
 }"""
+# Seconds from the click to the frame that has every figure in sight.
+OPEN = """async (chapter) => {
+  const start = performance.now();
+  const link = `.bar [data-chapter=${chapter}]`;
+  const unseen = (plot) => !plot.offsetHeight || plot.getBoundingClientRect().top > innerHeight;
+  const plots = () => [...document.querySelectorAll(".plot")];
+  const drawn = () => plots().every((plot) => plot.firstChild || unseen(plot));
+  document.querySelector(link).click();
+  do await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  while (!(document.querySelector(`${link}[aria-current]`) && drawn()));
+  return (performance.now() - start) / 1000;
+}"""
 PLAYED = ("geometry", "densities", "dimension", "poisson")
 PAINT_TIMES = """(since) => {
   const times = new Map();
@@ -85,11 +97,8 @@ def first_visit(browser, command):
         first = time.perf_counter() - began
         tab.page.wait_for_timeout(5000)
         size = loopback_bytes() - sent
-        for chapter in ("geometry", "densities"):
-            began = time.perf_counter()
-            tab.page.locator(f".bar [data-chapter={chapter}]").click()
-            tab.page.wait_for_selector(f".bar [data-chapter={chapter}][aria-current]")
-        second = time.perf_counter() - began
+        tab.page.evaluate(OPEN, "geometry")
+        second = tab.settle().page.evaluate(OPEN, "densities")
         tab.page.close()
     return first, second, size
 
