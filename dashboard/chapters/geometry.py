@@ -269,7 +269,7 @@ TOUR = (
         r" - \pred{A^\top \Sigma_\text{pred}^{-1} A}",
         figures=("overview", "modified"),
         controls=("second", "alpha"),
-        settings={"second": True},
+        settings={"second": True, "alpha": 0.4, "view": 0.6},
     ),
 )
 
@@ -295,8 +295,8 @@ CHAPTER = Chapter(
     cover="overview",
     layouts={
         "main": (
-            "overview*2 mismatch      regulariser T",
-            "overview*2 same_mismatch modified    J",
+            "overview*2 mismatch      regulariser T / 0.94",
+            "overview*2 same_mismatch modified    J / 0.94",
             "readouts*5",
         )
     },

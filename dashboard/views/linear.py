@@ -30,10 +30,10 @@ SPECTRA = (
 # Each name stands on its own side, so that names stay apart when the points meet.
 _NAMED = {
     "mean": (MEAN_POINT, "right", (-10, -6)),
-    "least_squares": (LEAST_SQUARES_POINT, "center", (24, 19)),
-    "map": (MAP_POINT, "right", (-3, -19)),
-    "mud": (MUD_POINT, "left", (11, 6)),
-    "truth": (TRUTH_POINT, "center", (-20, -17)),
+    "least_squares": (LEAST_SQUARES_POINT, "center", (20, 22)),
+    "map": (MAP_POINT, "right", (-9, -15)),
+    "mud": (MUD_POINT, "left", (12, 3)),
+    "truth": (TRUTH_POINT, "center", (-10, -20)),
 }
 
 
