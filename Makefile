@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Side by side, one test works while another waits for a browser or a server.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 6 --dist loadfile
 
 .PHONY: run test quick lint lint-web bench pictures surge
 
@@ -7,10 +9,10 @@ run: .venv/installed
 	$(BIN)/mud-explorer $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 quick: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --ignore tests/browser -m "not slow" $(ARGS)
+	$(PYTEST) --dist load -q --ignore tests/browser -m "not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -102,9 +102,8 @@ def test_the_example_talk_served_and_exported(new_tab, tmp_path):
         live.page.close()
         assert "Traceback" not in server.log
     copy.press("PageUp").control("sigma").locator("input[type=range]").press("Home")
-    least = copy.settle().value("sigma")
-    copy.click("Play Sigma, the noise").page.wait_for_timeout(600)
-    assert copy.value("sigma") > least
+    assert copy.settle().slider("sigma").input_value() == "0"
+    expect(copy.click("Play Sigma, the noise").slider("sigma")).not_to_have_value("0")
     copy.page.wait_for_selector("#sheets[data-ready]", state="attached")
     copy.page.pdf(path=tmp_path / "talk.pdf", prefer_css_page_size=True)
     pages = [each.extract_text() for each in PdfReader(tmp_path / "talk.pdf").pages]
