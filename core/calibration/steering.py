@@ -173,13 +173,16 @@ class _Steering:
         early = np.roll(ranked[share > 0.3][:40], -7 * len(ranked))
 
         starts = [*self._hollows(ranked[spread_out][:_MOST_SURVEYED])[:12], *heaviest, *early]
-        found, covers, tries = list[Gaussian](), self._test_of(covered), 0
+        found, covers, tried = list[Gaussian](), self._test_of(covered), list[set[int]]()
         for start in self._points[starts]:
-            if len(found) >= most or tries >= _MOST_TRIES:
+            if len(found) >= most or len(tried) >= _MOST_TRIES:
                 break
             if covers(start):
                 continue
-            near, tries = _shortest((self._points - start) / self._scales, self._enough), tries + 1
+            near = _shortest((self._points - start) / self._scales, self._enough)
+            tried.append(set(near.tolist()))
+            if tried[-1] in tried[:-1]:  # the same runs give the same step
+                continue
             step, hope = self._step(near, float(np.median(self._misfits[near])), _TRUST)
             if hope < self._misfits.min() + _HOPELESS and not covers(step[0]):
                 found.append(step)

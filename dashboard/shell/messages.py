@@ -84,7 +84,7 @@ def drawn(chapter: Chapter, controls: Controls) -> Parts:
 
 # A class that follows its lecturer asks for the same frames at the same moment.
 @cachetools.cached(
-    cachetools.LRUCache(256),
+    cachetools.LRUCache(64),
     key=lambda chapter, controls: (chapter, repr(controls.values())),
     condition=threading.Condition(),
 )

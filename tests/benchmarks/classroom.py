@@ -78,7 +78,7 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
     viewer, rng, waits, faults = Viewer(), random.Random(seed), [], 0
     opened = await viewer.connect(server, chapter)
     values, data, reply = opened["values"], opened["data"], opened
-    shown = dict(values)
+    shown, usual = dict(values), dict(values)
     sliders = [name for name in opened["stops"] if not opened["hidden"][name]]
     if seated:
         await seated.wait()
@@ -86,7 +86,7 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
     for move in range(moves):
         await asyncio.sleep(start + pace * move - time.perf_counter())
         stops = opened["stops"][name := rng.choice(sliders)]
-        home = stops.index(CHAPTERS[chapter].controls().values()[name])
+        home = stops.index(usual[name])
         values[name] = rng.choice(
             [stop for stop in stops[max(home - 3, 0) : home + 4] if stop != values[name]]
         )
@@ -121,7 +121,8 @@ async def visits(server, number):
     return sum(process.memory_full_info().pss for process in server.processes()) / 1e6
 
 
-def rows():
+def checked_lesson():
+    """The 95th percentile of the waits, their median, and how much was wrong."""
     with driver.Server(CLASS) as server:
         waits, faults, pictures = zip(*asyncio.run(lesson(server, VIEWERS)), strict=True)
         wrong = sum(faults) + server.log.count("Traceback")
@@ -129,11 +130,15 @@ def rows():
     with threadpool_limits(1):
         for query, data in pictures:
             wrong += json.loads(json.dumps(Session(CHAPTERS).on_open(query)["data"])) != data
-    slow = np.percentile(waits, 95)
-    work = f"{VIEWERS} viewers, {np.size(waits)} changes: 95th percentile"
-    yield Row(
-        work, duration(slow), "", f"median {duration(np.median(waits))}", "< 500 ms", slow < 0.5
-    )
+    return *np.percentile(waits, [95, 50]), wrong
+
+
+def rows():
+    tails, medians, faults = zip(*(checked_lesson() for _ in range(3)), strict=True)
+    slow, wrong = np.median(tails), sum(faults)
+    work = f"{VIEWERS} viewers: 95th percentile, the middle of three lessons"
+    result = f"{', '.join(map(duration, tails))}; median wait {duration(np.median(medians))}"
+    yield Row(work, duration(slow), "", result, "< 500 ms", slow < 0.5)
     yield Row("Errors, or another viewer's state", str(wrong), "", "", "0", wrong == 0)
     most, step = VIEWERS, 20
     if slow < 0.5:
