@@ -48,9 +48,9 @@ class Dimension(Controls):
         return {"marker": (1, self.parameters)}
 
 
-# Room for four of the largest maps, or for 16 viewers with a small one each.
+# Room for four of the largest maps, or for six viewers with a small one each.
 @cachetools.cached(
-    cachetools.LRUCache(4 * MOST_PARAMETERS**2, lambda kept: max(kept[0].parameters, 250) ** 2),
+    cachetools.LRUCache(4 * MOST_PARAMETERS**2, lambda kept: max(kept[0].parameters, 400) ** 2),
     lock=threading.Lock(),
 )
 def _curves(setup: RandomMap) -> tuple[RandomMap, dict[str, Columns], float]:
