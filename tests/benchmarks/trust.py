@@ -53,21 +53,20 @@ def model_rows(name):
 
 
 def slider_rows():
-    """From a key press to the painted frame, averaged over the sliders that the release has."""
+    """From a key press to the painted frame, averaged over the sliders that both have."""
     with (
         sync_playwright() as playwright,
         driver.Server() as ours,
         driver.Server(release.command("--no-browser")) as theirs,
     ):
-        tab = painting.watched(driver.launch(playwright))
+        tab, urls = painting.watched(driver.launch(playwright)), (ours.url, theirs.url)
         for chapter in (name for name in CHAPTERS if name not in release.LACKS):
             query = f"chapter={chapter}"
+            now, before = (painting.sliders(tab, url, query) for url in urls)
             times = [
-                [
-                    painting.slider_seconds(tab.open(each.url, query), name)
-                    for each in (ours, theirs)
-                ]
-                for name in painting.sliders(tab, theirs.url, query)
+                [painting.slider_seconds(tab.open(url, query), name) for url in urls]
+                for name in now
+                if name in before
             ]
             yield faster(f"A slider's step in `{chapter}`", *np.mean(times, axis=0), 1)
 
