@@ -68,7 +68,7 @@ class Stage:
     plain: DensityProblem
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)
 def stage(setup: Setup, rounds: int) -> Stage:
     measured = setup.measured
     if rounds == 1:

@@ -1,6 +1,7 @@
 """The `mud-explorer` command. Panel is imported only by the commands that draw."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -176,11 +177,20 @@ def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str)
     return parser.add_argument
 
 
-def _serve(arguments: argparse.Namespace, application: Any = None) -> None:
+def _server() -> Callable[..., None]:
     warming.start()
+    gc.disable()  # collections would take a sixth of the imports' time, and find next to nothing
+    from dashboard.commands.static import packing
+
+    packing()
     from dashboard.commands.serving import serve
 
-    serve(
+    gc.enable()
+    return serve
+
+
+def _serve(arguments: argparse.Namespace, application: Any = None) -> None:
+    _server()(
         arguments.address or "127.0.0.1",
         arguments.port,
         browse=not arguments.no_browser,
@@ -189,10 +199,7 @@ def _serve(arguments: argparse.Namespace, application: Any = None) -> None:
 
 
 def _serve_class(arguments: argparse.Namespace) -> None:
-    warming.start()
-    from dashboard.commands.serving import serve
-
-    serve(
+    _server()(
         arguments.address or "0.0.0.0",
         arguments.port,
         origins=arguments.origin,

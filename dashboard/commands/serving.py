@@ -5,6 +5,7 @@ import gc
 import os
 import socket
 import sys
+import threading
 import webbrowser
 from collections.abc import Sequence
 from functools import partial
@@ -27,7 +28,7 @@ from tornado.web import ErrorHandler, RedirectHandler
 
 from core import InputError
 from dashboard.chapters import CHAPTERS
-from dashboard.commands.static import Scripts
+from dashboard.commands.static import Scripts, packing
 from dashboard.commands.warming import warm_up
 from dashboard.shell.session import Session
 
@@ -52,12 +53,14 @@ def serve(
     hosts = [_origin(each, port) for each in origins or _own_names(address)]
     if not hasattr(os, "fork"):
         processes = 1
-    warming = warm_up()
+    opening = threading.Thread(target=_prepare_opening_page, daemon=True)
+    preparing = [packing(), warm_up(), opening]
+    opening.start()
     if processes > 1:
         # What is ready before the fork is shared by all the processes.
         print("Preparing the chapters…", flush=True)
-        warming.join()
-        Session(CHAPTERS).on_covers()
+        for thread in preparing:
+            thread.join()
     # Each closed tab sets off a full collection, which would stall the room while it looked
     # through all that the libraries hold.
     gc.freeze()
@@ -78,6 +81,12 @@ def serve(
         loop.start()
     except KeyboardInterrupt:
         pass
+
+
+def _prepare_opening_page() -> None:
+    session = Session(CHAPTERS)
+    session.on_open("")
+    session.on_covers()
 
 
 def _listening(address: str, port: int, processes: int) -> list[socket.socket]:

@@ -2,20 +2,32 @@
 
 import asyncio
 import gzip
+import threading
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
-import panel
 from bokeh.util.paths import static_path
 from tornado.web import RequestHandler
 
 _SCRIPTS = {f"js/{path.name}": path for path in (static_path() / "js").glob("*.min.js")}
-_SCRIPTS["extensions/panel/panel.min.js"] = Path(panel.__file__).parent / "dist" / "panel.min.js"
+# Found without importing Panel, so that the packing can start before that.
+_SCRIPTS["extensions/panel/panel.min.js"] = Path(
+    str(metadata.distribution("panel").locate_file("panel/dist/panel.min.js"))
+)
 
 
 @cache
 def _packed(name: str) -> bytes:
     return gzip.compress(_SCRIPTS[name].read_bytes(), 6)
+
+
+@cache
+def packing() -> threading.Thread:
+    """Pack them all ahead. zlib frees the interpreter, so this costs the caller no time."""
+    packer = threading.Thread(target=lambda: list(map(_packed, _SCRIPTS)), daemon=True)
+    packer.start()
+    return packer
 
 
 class Scripts(RequestHandler):

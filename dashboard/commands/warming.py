@@ -66,6 +66,8 @@ def warm_up() -> threading.Thread:
 
 def _render_all() -> None:
     gc.disable()  # it has a few seconds to live
+    if hasattr(os, "nice"):
+        os.nice(10)  # the opening page needs no figure, and comes first
     from dashboard.chapters import CHAPTERS
     from dashboard.shell import documents
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import param
 from bokeh.document import Document
+from panel.config import config
 from panel.custom import JSComponent
 from panel.io import state
 from panel.io.state import set_curdoc
@@ -98,7 +99,9 @@ class Connection(JSComponent):
         document.config.update(reconnect_session=False, notify_connection_status=False)
         tab = self._tab
         document.on_session_destroyed(lambda _: tab.close())
-        self.server_doc(document, title="MUD Explorer", location=False)
+        # Panel would ask the browser seven questions, and open a WebGL context to answer one.
+        with config.set(browser_info=False):
+            self.server_doc(document, title="MUD Explorer", location=False)
 
 
 def _packed(number: int | None, reply: dict[str, Any]) -> str:

@@ -4,10 +4,12 @@ Both pages are watched by the same script, which notes the end of each browser f
 canvas on the screen was drawn.
 """
 
+import math
 import statistics
 import time
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from dashboard.chapters import CHAPTERS
@@ -73,11 +75,12 @@ UPDATES = """() => {
 
 
 def step_seconds(page, handle, keys, quiet):
+    """NaN if no step changes a figure in sight, as with components that the model lacks."""
     times = []
     for key in keys:
         handle.press(key)
         times.append(page.evaluate(UNTIL_PAINTED, ["keydown", quiet]))
-    return statistics.median(each for each in times if each)
+    return statistics.median([each for each in times if each] or [math.nan])
 
 
 def drag(page, handle, track, quiet):
@@ -133,7 +136,7 @@ def sliders(tab, url, query):
 def slowest_slider(tab, url, query):
     names = sliders(tab, url, query)
     times = {name: slider_seconds(tab.open(url, query), name) for name in names}
-    return max(times, key=times.get), times
+    return max(times, key=lambda name: np.nan_to_num(times[name])), times
 
 
 def rows():

@@ -68,7 +68,8 @@ def slider_rows():
                 for name in now
                 if name in before
             ]
-            yield faster(f"A slider's step in `{chapter}`", *np.mean(times, axis=0), 1)
+            painted = [pair for pair in times if np.isfinite(pair).all()]
+            yield faster(f"A slider's step in `{chapter}`", *np.mean(painted, axis=0), 1)
 
 
 def rows():
