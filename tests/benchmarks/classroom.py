@@ -13,6 +13,7 @@ from itertools import count, cycle
 
 import aiohttp
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
 from dashboard.chapters import CHAPTERS
@@ -134,10 +135,13 @@ def checked_lesson():
 
 
 def rows():
+    psutil.cpu_times_percent()
     tails, medians, faults = zip(*(checked_lesson() for _ in range(3)), strict=True)
+    stolen = psutil.cpu_times_percent().steal
     slow, wrong = np.median(tails), sum(faults)
     work = f"{VIEWERS} viewers: 95th percentile, the middle of three lessons"
     result = f"{', '.join(map(duration, tails))}; median wait {duration(np.median(medians))}"
+    result += f"; other machines took {stolen:.0f}% of the cores"
     yield Row(work, duration(slow), "", result, "< 500 ms", slow < 0.5)
     yield Row("Errors, or another viewer's state", str(wrong), "", "", "0", wrong == 0)
     most, step = VIEWERS, 20
