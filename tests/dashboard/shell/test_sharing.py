@@ -3,6 +3,8 @@
 import asyncio
 import threading
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from unittest.mock import Mock
 
 import pytest
@@ -75,11 +77,14 @@ def test_a_frame_of_uploaded_files_is_never_another_viewers():
     assert replies[0]["words"]["sentence"] != replies[1]["words"]["sentence"]
 
 
-def in_turns(*works):
+def in_turns(*works, before=()):
+    """Each work is its own viewer's. Those in `before` have had a turn already."""
+
     async def run():
         room = turns.Turns(asyncio.get_running_loop())
-        started = await asyncio.gather(*(room.take(lambda work=work: work(room)) for work in works))
-        return await asyncio.gather(*started)
+        for work in before:
+            await room.take(work, str)
+        return await asyncio.gather(*(room.take(work, partial(work, room)) for work in works))
 
     # Playwright may have left a loop running on this thread.
     found = []
@@ -92,6 +97,13 @@ def in_turns(*works):
 def test_a_room_is_crowded_while_several_wait(monkeypatch):
     monkeypatch.setattr(turns, "_TURN_SECONDS", 60)
     assert in_turns(*[lambda room: room.crowded] * 5)[1:] == [True, True, False, False]
+
+
+def test_whoever_has_had_less_goes_first(monkeypatch):
+    monkeypatch.setattr(turns, "_TURN_SECONDS", 60)
+    places = count()
+    first, served, newcomer = (lambda _: next(places) for _ in range(3))
+    assert in_turns(first, served, newcomer, before=[served]) == [0, 2, 1]
 
 
 def test_slow_work_loses_its_turn():
