@@ -179,7 +179,7 @@ def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str)
 
 def _server() -> Callable[..., None]:
     warming.start()
-    gc.disable()  # collections would take a sixth of the imports' time, and find next to nothing
+    gc.disable()  # collections would slow the imports, and find next to nothing
     from dashboard.commands.static import packing
 
     packing()

@@ -76,7 +76,7 @@ class Connection(JSComponent):
                 return _packed(number, self._tab.answer(request, unwanted.is_set))
 
             work = turns.start(answer) if self._tab.has_moved else turns.take(self, answer)
-            while not work.done() and (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[1]:
+            while (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[1]:
                 # Bokeh itself takes a quarter of a minute to give a closed tab up.
                 if getattr(getattr(context, "session", None), "connection_count", 1) == 0:
                     unwanted.set()
