@@ -151,12 +151,12 @@ def _outputs(
         raise InputError(f"the wme map takes up to {_MOST_WME_OUTPUTS} measurements; use pca")
     predictions = measured.predictions(values)
     usual = min(parameters, len(measured.data), MOST_DEFAULT_COMPONENTS)
-    pca = PrincipalComponents(predictions, measured.noise, usual)
-    useful = pca.above_noise
+    kept = max(usual, components) if isinstance(components, int) else usual
+    pca = PrincipalComponents(predictions, measured.noise, kept)
+    useful = min(pca.above_noise, usual)
     if kind == "wme":
         return measured.residuals(values), None, useful
-    at_hand = is_auto(components) or (isinstance(components, int) and components <= usual)
-    if components is not None and not at_hand:
+    if not (components is None or is_auto(components) or isinstance(components, int)):
         pca = PrincipalComponents(predictions, measured.noise, components)
     mapped = pca.map(measured.data, components)
     return mapped.qoi, mapped.explained_variance, useful

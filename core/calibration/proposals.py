@@ -60,13 +60,17 @@ class Proposal:
     inside: float = 1.0
 
     def logpdf(self, samples: Array) -> Array:
-        points, size = self.coordinates.points(samples), len(self.centre)
+        points = self.coordinates.points(samples)
         scores = self._whiten @ (points - self.centre).T
+        falling = (FREEDOM + len(scores)) / 2 * np.log1p((scores**2).sum(axis=0) / FREEDOM)
+        return self._log_peak - falling - self.coordinates.log_stretch(points)
+
+    @cached_property
+    def _log_peak(self) -> float:
+        size = len(self.centre)
         log_volume = np.log(np.diag(self.root)).sum() + np.log(self.inside)
         log_volume += size / 2 * np.log(FREEDOM * np.pi) + special.gammaln(FREEDOM / 2)
-        falling = (FREEDOM + size) / 2 * np.log1p(np.sum(scores**2, axis=0) / FREEDOM)
-        peak = special.gammaln((FREEDOM + size) / 2) - log_volume
-        return peak - falling - self.coordinates.log_stretch(points)
+        return float(special.gammaln((FREEDOM + size) / 2) - log_volume)
 
     @cached_property
     def _whiten(self) -> Array:

@@ -6,8 +6,6 @@ a plane fits there. One that many carry keeps its own weighted moments. A share 
 scouts, which take the same step from elsewhere, so that no solution or stretch is lost.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, special
@@ -45,12 +43,29 @@ def _shortest(rows: Array, count: int) -> Indices:
     return np.argsort(np.einsum("ij,ij->i", rows, rows), kind="stable")[:count]
 
 
+class _Bulks:
+    """The middle four fifths of some Gaussians."""
+
+    def __init__(self, gaussians: list[Gaussian]) -> None:
+        self._centres = np.array([centre for centre, _ in gaussians])
+        self._whiteners = np.linalg.inv([root_of(cov) for _, cov in gaussians])
+        self._reach = special.chdtri(self._centres.shape[1], 0.2)
+
+    def hold(self, points: Array) -> NDArray[np.bool_]:
+        """Whether a point, or each row, lies in any of them."""
+        scores = np.einsum(
+            "kij,...kj->...ki", self._whiteners, points[..., None, :] - self._centres
+        )
+        return np.sum(scores**2, axis=-1).min(axis=-1) < self._reach
+
+
 class _Steering:
     def __init__(self, focus: Focus) -> None:
         self._focus, self._points = focus, focus.points
         self._size = self._points.shape[1]
         self._initial = mean_and_cov(self._points, focus.weights)
         self._scales = np.sqrt(np.diag(self._initial[1]))
+        self._by_belief = np.linalg.inv(root_of(2 * self._initial[1]))
         self._updated = special.softmax(np.log(focus.weights) + focus.log_ratio)
         self._misfits = np.einsum("ij,ij->i", focus.targets, focus.targets)
         self._enough = 3 * self._size + 6
@@ -133,12 +148,11 @@ class _Steering:
         errors = plane.errors @ axes.T
         doubt = np.eye(len(gains)) + (errors.T * weights) @ errors / weights.sum()
 
-        def whitened(cov: Array, matrix: Array, target: Array) -> Array:
-            return np.asarray(np.linalg.solve(root_of(cov), np.column_stack([matrix, target])))
-
         # Least squares in units of the runs' own spread: the data, the initial density, a limit.
-        data = whitened(doubt, (turn * gains).T, -axes @ plane.level)
-        belief = whitened(2 * self._initial[1], root, self._initial[0] - plane.centre)
+        data = np.linalg.solve(
+            root_of(doubt), np.column_stack([(turn * gains).T, -axes @ plane.level])
+        )
+        belief = self._by_belief @ np.column_stack([root, self._initial[0] - plane.centre])
 
         def system(trust: float) -> Array:
             limit = np.eye(size, size + 1) / np.sqrt(trust)
@@ -173,20 +187,24 @@ class _Steering:
         early = np.roll(ranked[share > 0.3][:40], -7 * len(ranked))
 
         starts = [*self._hollows(ranked[spread_out][:_MOST_SURVEYED])[:12], *heaviest, *early]
-        found, covers, tried = list[Gaussian](), self._test_of(covered), list[set[int]]()
-        for start in self._points[starts]:
+        points = self._points[starts]
+        found, tried = list[Gaussian](), list[set[int]]()
+        bulks = _Bulks(covered)
+        passed = bulks.hold(points)
+        for index, start in enumerate(points):
             if len(found) >= most or len(tried) >= _MOST_TRIES:
                 break
-            if covers(start):
+            if passed[index]:
                 continue
             near = _shortest((self._points - start) / self._scales, self._enough)
             tried.append(set(near.tolist()))
             if tried[-1] in tried[:-1]:  # the same runs give the same step
                 continue
             step, hope = self._step(near, float(np.median(self._misfits[near])), _TRUST)
-            if hope < self._misfits.min() + _HOPELESS and not covers(step[0]):
+            if hope < self._misfits.min() + _HOPELESS and not bulks.hold(step[0]):
                 found.append(step)
-                covers = self._test_of(covered + found)
+                bulks = _Bulks(covered + found)
+                passed = bulks.hold(points)
         return found
 
     def _hollows(self, ranked: Indices) -> Indices:
@@ -197,18 +215,6 @@ class _Steering:
         distances = squares - 2 * x @ x.T
         to_better = distances.min(axis=1, where=np.tri(len(x), k=-1, dtype=bool), initial=np.inf)
         return ranked[np.sum(distances < to_better[:, None], axis=1) > count]
-
-    def _test_of(self, gaussians: list[Gaussian]) -> Callable[[Array], bool]:
-        """Whether a point lies in the bulk of any of them."""
-        centres = np.array([centre for centre, _ in gaussians])
-        whiteners = np.linalg.inv([root_of(cov) for _, cov in gaussians])
-        reach = special.chdtri(self._size, 0.2)
-
-        def covers(point: Array) -> bool:
-            scores = np.einsum("kij,kj->ki", whiteners, point - centres)
-            return bool(np.sum(scores**2, axis=1).min() < reach)
-
-        return covers
 
     def _peak(self) -> list[Gaussian]:
         """The top of a parabola through the updated density, so that a run lands on MUD itself."""

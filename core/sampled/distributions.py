@@ -139,6 +139,7 @@ def thin(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
     """
     turns = np.arange(1, len(weights) + 1) * _GOLDEN
     priority = weights / (turns - np.floor(turns))
-    threshold = np.partition(priority, -count - 1)[-count - 1] if len(weights) > count else 0
+    rivals = priority[priority > 0]  # many equal zeros would slow the partition tenfold
+    threshold = np.partition(rivals, -count - 1)[-count - 1] if len(rivals) > count else 0
     chosen = np.flatnonzero(priority > max(threshold, 1e-3 * weights.max()))
     return chosen, np.maximum(weights[chosen], threshold)

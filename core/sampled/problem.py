@@ -18,8 +18,8 @@ from core.verdict import Verdict
 
 Bounds = tuple[float, float]
 
-# A weight of e⁻³⁶ of the largest is lost in rounding.
-_NEGLIGIBLE = 36
+# A weight below 10⁻¹² of the largest shows in no result.
+_NEGLIGIBLE = np.log(1e12)
 
 
 class DensityProblem:

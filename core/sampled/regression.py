@@ -20,7 +20,9 @@ def mean_and_cov(points: Array, weights: Array) -> tuple[Array, Array]:
 
 def root_of(cov: Array) -> Array:
     """A Cholesky factor, with just enough added that a flat cloud has one too."""
-    return np.asarray(np.linalg.cholesky(cov + np.diag(1e-13 * np.diag(cov) + 1e-280)))
+    raised = cov.copy()
+    raised.flat[:: len(cov) + 1] += 1e-13 * cov.diagonal() + 1e-280
+    return np.asarray(np.linalg.cholesky(raised))
 
 
 @dataclass(frozen=True)
