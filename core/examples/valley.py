@@ -4,8 +4,7 @@ Early readings fix the first slope, λ₁λ₂, far better than either factor. S
 lie along a thin, curved valley, which one ensemble seldom hits.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
@@ -14,10 +13,12 @@ from core.caching import cached_property
 from core.calibration.campaign import Campaign
 from core.calibration.initial import Initial
 from core.calibration.measured import Measured
+from core.calibration.proposals import Proposal
 from core.checks import Array
 from core.maps.pca import pca_map
 from core.sampled.judging import Context
 from core.sampled.problem import DensityProblem
+from core.verdict import Verdict
 from core.words import lambdas
 
 BOUNDS = np.array([(0.5, 3.5), (0.2, 3.2)])
@@ -44,6 +45,11 @@ class Setup:
         data = levels(TRUTH)[0] + self.sigma * noise
         return Measured.of(data, self.sigma)
 
+    def at_once(self, rounds: int) -> Array:
+        """One plain ensemble, as large as so many rounds together."""
+        rng = np.random.default_rng([self.seed, 1])
+        return rng.uniform(BOUNDS[:, 0], BOUNDS[:, 1], (rounds * self.runs, 2))
+
     def outline(self, level: float = 0.99) -> Array:
         """Around the parameters whose χ² is near enough the least. λ₁ enters linearly."""
         rates = np.linspace(BOUNDS[1, 0], BOUNDS[1, 1], 1501)
@@ -60,25 +66,43 @@ class Setup:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    effective_samples: float
+    mud_point: Array
+    interval: Array
+
+    @classmethod
+    def of(cls, problem: DensityProblem) -> "Outcome":
+        return cls(problem.effective_samples, problem.mud_point, problem.interval())
+
+
+@dataclass(frozen=True)
 class Stage:
-    """After some rounds: the `refined` problem, and that of one `plain` ensemble as large."""
+    """After some rounds: the `refined` outcome and its verdict, and that of a `plain` ensemble."""
 
-    campaign: Campaign
-    refined: DensityProblem
-    plain: DensityProblem
+    refined: Outcome
+    verdict: Verdict
+    plain: Outcome
 
 
-@lru_cache(maxsize=256)
-def stage(setup: Setup, rounds: int) -> Stage:
-    measured = setup.measured
-    if rounds == 1:
-        before = Campaign.empty(Initial.box(BOUNDS), len(TIMES))
-    else:
-        before = stage(setup, rounds - 1).campaign
-    campaign = before.run(levels, measured, None, [setup.runs], setup.seed)
-    refined = campaign.estimate(measured, None, Context(lambdas(2))).problem
+@dataclass(frozen=True)
+class History:
+    """A stage for each round so far, and the little that it takes to go on from the last."""
 
-    rng = np.random.default_rng([setup.seed, 1])
-    draws = rng.uniform(BOUNDS[:, 0], BOUNDS[:, 1], (rounds * setup.runs, 2))
-    outputs = pca_map(levels(draws), measured.data, setup.sigma, refined.qoi.shape[1]).qoi
-    return Stage(campaign, refined, DensityProblem(draws, outputs))
+    stages: list[Stage] = field(default_factory=list)
+    samples: Array = field(default_factory=lambda: np.empty((0, 2)))
+    sources: list[Proposal | None] = field(default_factory=list)
+
+    def continued(self, setup: Setup, rounds: int) -> "History":
+        """Until it has so many `rounds`."""
+        measured, stages = setup.measured, list(self.stages)
+        campaign = Campaign.empty(Initial.box(BOUNDS), len(TIMES))
+        campaign = campaign.extended(self.samples, levels(self.samples), self.sources)
+        while len(stages) < rounds:
+            campaign = campaign.run(levels, measured, None, [setup.runs], setup.seed)
+            refined = campaign.estimate(measured, None, Context(lambdas(2))).problem
+            draws = setup.at_once(len(stages) + 1)
+            outputs = pca_map(levels(draws), measured.data, setup.sigma, refined.qoi.shape[1]).qoi
+            plain = DensityProblem(draws, outputs)
+            stages.append(Stage(Outcome.of(refined), refined.verdict, Outcome.of(plain)))
+        return History(stages, campaign.samples, campaign.sources)

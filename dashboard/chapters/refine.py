@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from core import DensityProblem, Verdict
+from core import Verdict
 from core.examples import valley
 from core.sampled.judging import FEW_SAMPLES
 from core.words import counted, rounded
 from dashboard.shell.chapter import Chapter, Question, Step
+from dashboard.shell.commons import Commons
 from dashboard.shell.concepts import GUIDE, INITIAL, MUD, OBSERVED, TRUTH
 from dashboard.shell.controls import Controls, Seed, Slider, Switch, logarithmic
 from dashboard.shell.figures import Axis, Figure, Fills, Layer, Lines, Points
@@ -16,6 +17,8 @@ from dashboard.views.linear import MUD_POINT, TRUTH_POINT, square_view
 
 MOST_ROUNDS, MOST_RUNS = 8, 200
 ACROSS, UP = (padded(*ends) for ends in valley.BOUNDS)
+# Rounds cost more than any other frame, so no process repeats those that another has made.
+_HISTORIES = Commons[valley.History](places=509, most_bytes=80_000)
 
 
 class Refine(Controls):
@@ -28,23 +31,27 @@ class Refine(Controls):
 
 def frame(controls: Refine) -> Frame:
     setup = valley.Setup(controls.runs, controls.sigma, controls.seed)
-    stages = [valley.stage(setup, count) for count in range(1, controls.round + 1)]
-    now, outline = stages[-1], setup.outline()
-    samples, spent = now.campaign.samples, controls.runs * np.arange(1, len(stages) + 1)
+    history = _HISTORIES.get(repr(setup)) or valley.History()
+    if len(history.stages) < controls.round:
+        history = history.continued(setup, controls.round)
+        _HISTORIES.put(repr(setup), history)
+    stages = history.stages[: controls.round]
+    spent = controls.runs * np.arange(1, controls.round + 1)
+    now, samples, outline = stages[-1], history.samples[: spent[-1]], setup.outline()
     data = {
         "valley": at(outline),
         "earlier": at(samples[: -controls.runs]),
         "latest": at(samples[-controls.runs :]),
         "mud": at(now.refined.mud_point),
-        "ensemble": at(now.plain.samples),
+        "ensemble": at(setup.at_once(controls.round)),
         "ensemble_mud": at(now.plain.mud_point),
         "truth": at(valley.TRUTH),
         "enough": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], FEW_SAMPLES),
         "true_level": xy([0, 2 * MOST_ROUNDS * MOST_RUNS], valley.TRUTH[0]),
     }
     # Side by side, so that the two bars of one round do not hide each other.
-    data |= _history("refined", [each.refined for each in stages], spent, -0.12 * controls.runs)
-    data |= _history("plain", [each.plain for each in stages], spent, 0.12 * controls.runs)
+    data |= _progress("refined", [each.refined for each in stages], spent, -0.12 * controls.runs)
+    data |= _progress("plain", [each.plain for each in stages], spent, 0.12 * controls.runs)
     plane = View(ACROSS, UP)
     if controls.zoom:
         middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
@@ -52,40 +59,40 @@ def frame(controls: Refine) -> Frame:
     cost = View(x=(0, (MOST_ROUNDS + 0.5) * controls.runs))
     return Frame(
         data,
-        _sentence(now, controls.round),
-        [_table(now)],
-        {"Verdict on the rounds": _verdict(now.refined.verdict, controls)},
+        _sentence(now, controls.round, len(samples)),
+        [_table(now, len(samples))],
+        {"Verdict on the rounds": _verdict(now.verdict, controls)},
         {"rounds": plane, "ensemble": plane, "effective": cost, "intervals": View(cost.x, plane.x)},
     )
 
 
-def _history(
-    name: str, problems: list[DensityProblem], spent: np.ndarray, shift: float
+def _progress(
+    name: str, outcomes: list[valley.Outcome], spent: np.ndarray, shift: float
 ) -> dict[str, Columns]:
-    known = [each.has_interval for each in problems]
-    ends = np.array([each.interval()[0] for each in problems])
+    ends = np.array([each.interval[0] for each in outcomes])
+    known = np.isfinite(ends[:, 0])
     return {
-        f"{name}_count": xy(spent, [each.effective_samples for each in problems]),
-        f"{name}_mud": xy(spent + shift, [each.mud_point[0] for each in problems]),
+        f"{name}_count": xy(spent, [each.effective_samples for each in outcomes]),
+        f"{name}_mud": xy(spent + shift, [each.mud_point[0] for each in outcomes]),
         f"{name}_bars": xy(spent[known, None] + shift, ends[known]),
     }
 
 
-def _table(now: valley.Stage) -> Table:
+def _table(now: valley.Stage, runs: int) -> Table:
     both = now.refined, now.plain
     rows = [Row("Effective samples", [each.effective_samples for each in both])]
     for index, name in enumerate(("λ₁", "λ₂")):
         points = [each.mud_point[index] for each in both]
         rows.append(Row(f"{name} (true {valley.TRUTH[index]:g})", points, MUD))
-        rows.append(Row("95% interval", [interval(each.interval()[index]) for each in both]))
-    return Table((counted(len(now.plain.samples), "run"), "In rounds", "At once"), rows)
+        rows.append(Row("95% interval", [interval(each.interval[index]) for each in both]))
+    return Table((counted(runs, "run"), "In rounds", "At once"), rows)
 
 
-def _sentence(now: valley.Stage, rounds: int) -> str:
+def _sentence(now: valley.Stage, rounds: int, runs: int) -> str:
     refined, plain = (number(each.effective_samples, 2) for each in (now.refined, now.plain))
     return (
-        f"After {counted(rounds, 'round')}, {len(now.plain.samples):,} runs give {refined} "
-        f"effective samples. One ensemble of that size gives {plain}."
+        f"After {counted(rounds, 'round')}, {runs:,} runs give {refined} effective samples. "
+        f"One ensemble of that size gives {plain}."
     )
 
 

@@ -1,6 +1,7 @@
 """What viewers and runs share: figures on disk, frames in memory, and the server's time."""
 
 import asyncio
+import os
 import threading
 from dataclasses import replace
 from functools import partial
@@ -12,6 +13,7 @@ import pytest
 from core.assets import ASSETS
 from dashboard.chapters import CHAPTERS
 from dashboard.shell import documents, plotting, turns
+from dashboard.shell.commons import Commons
 from dashboard.shell.session import Session
 
 FIGURE = replace(CHAPTERS["geometry"].figures[0], name="of this test alone")
@@ -75,6 +77,28 @@ def test_a_frame_of_uploaded_files_is_never_another_viewers():
         replies.append(session.on_receive(each))
     assert replies[0]["query"] == replies[1]["query"]
     assert replies[0]["words"]["sentence"] != replies[1]["words"]["sentence"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="without fork, a class has one process")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_forked_processes_share_their_commons():
+    commons = Commons(places=7, most_bytes=200)
+    if not (child := os.fork()):
+        commons.put("key", [1, 2])
+        os._exit(0)
+    os.waitpid(child, 0)
+    assert commons.get("key") == [1, 2]
+
+
+def test_the_commons_give_a_keys_own_value_or_none():
+    commons = Commons(places=1, most_bytes=200)
+    assert commons.get("first") is None
+    commons.put("first", "a" * 100)
+    commons.put("second", "b")
+    commons.put("too large", "c" * 200)
+    assert [commons.get(key) for key in ("first", "second", "too large")] == [None, "b", None]
+    commons._memory[20] ^= 1  # as if another process were halfway through writing
+    assert commons.get("second") is None
 
 
 def in_turns(*works, before=()):
