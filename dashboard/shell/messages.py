@@ -4,6 +4,7 @@ import base64
 import threading
 from collections.abc import Iterable, Mapping
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cachetools
 import numpy as np
@@ -17,6 +18,8 @@ from dashboard.shell.markup import logo, render
 
 # Each part maps names to JSON values, so that two states can be compared name by name.
 Parts = dict[str, dict[str, Any]]
+
+_latest: WeakKeyDictionary[Chapter, dict[str, Any]] = WeakKeyDictionary()
 
 
 def opening(
@@ -89,7 +92,12 @@ def drawn(chapter: Chapter, controls: Controls) -> Parts:
     condition=threading.Condition(),
 )
 def _shared(chapter: Chapter, controls: Controls) -> Parts:
-    return frame_parts(chapter, chapter.frame(controls))
+    parts = frame_parts(chapter, chapter.frame(controls))
+    # The largest layers seldom change, and one copy of them can serve all the frames.
+    data, before = parts["data"], _latest.get(chapter, {})
+    data |= {name: layer for name, layer in before.items() if layer == data[name]}
+    _latest[chapter] = data
+    return parts
 
 
 def frame_parts(chapter: Chapter, frame: Frame) -> Parts:
