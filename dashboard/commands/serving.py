@@ -114,7 +114,7 @@ def _routes(application: Application | None, hosts: list[str], *, strict: bool) 
         ],
         use_index=False,
         websocket_compression_level=1,
-        check_unused_sessions_milliseconds=5000,
+        check_unused_sessions_milliseconds=1000,
     )
     if strict:
         routes.add_handlers(".*", [Rule(_ForeignOrigin(hosts), ErrorHandler, {"status_code": 403})])

@@ -10,7 +10,6 @@ import param
 from bokeh.document import Document
 from panel.config import config
 from panel.custom import JSComponent
-from panel.io import state
 from panel.io.state import set_curdoc
 
 from dashboard.shell import markup
@@ -61,7 +60,6 @@ class Connection(JSComponent):
         if request["type"] == "cancel":
             self._unwanted.set()
             return self._send_msg(_packed(number, {}))
-        context = state.curdoc and state.curdoc.session_context
         async with self._in_turn:
             unwanted = self._unwanted = threading.Event()
             turns = turns_of(asyncio.get_running_loop())
@@ -77,13 +75,7 @@ class Connection(JSComponent):
 
             work = turns.start(answer) if self._tab.has_moved else turns.take(self, answer)
             while (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[1]:
-                # Bokeh itself takes a quarter of a minute to give a closed tab up.
-                if getattr(getattr(context, "session", None), "connection_count", 1) == 0:
-                    unwanted.set()
-                else:
-                    self._send_msg(
-                        _packed(number, {"working": True, "progress": self._tab.progress})
-                    )
+                self._send_msg(_packed(number, {"working": True, "progress": self._tab.progress}))
         self._send_msg(work.result())
 
     def announce(self, notices: list[str], chapters: Mapping[str, Chapter] | None) -> None:
@@ -97,11 +89,16 @@ class Connection(JSComponent):
         document.template = markup.render("served", logo=markup.logo())  # type: ignore[assignment]
         # The page reports a lost connection itself, and returns to a new session by its address.
         document.config.update(reconnect_session=False, notify_connection_status=False)
-        tab = self._tab
-        document.on_session_destroyed(lambda _: tab.close())
+        self._visit: Any = document.session_context
+        document.on_event("connection_lost", self._close)
         # Panel would ask the browser seven questions, and open a WebGL context to answer one.
         with config.set(browser_info=False):
             self.server_doc(document, title="MUD Explorer", location=False)
+
+    def _close(self, _event: object) -> None:
+        self._tab.close()
+        # No page comes back to its session, so Bokeh need not keep that for a quarter of a minute.
+        self._visit.session.request_expiration()
 
 
 def _packed(number: int | None, reply: dict[str, Any]) -> str:

@@ -38,6 +38,7 @@ class Tab:
         self._state = State()
         self._uploads, self._batches = Uploads(), list[dict[str, bytes]]()
         self._idle_since: float | None = time.monotonic()
+        self._closed = False
         self.progress: float | None = None
         with _SEATING:
             _TABS.add(self)
@@ -61,7 +62,9 @@ class Tab:
             self._idle_since = time.monotonic()
 
     def close(self) -> None:
-        self._uploads, self._batches = Uploads(), []
+        """Work stops at once, and no more is begun."""
+        with _SEATING:
+            self._closed, self._uploads, self._batches = True, Uploads(), []
         self._dismiss()
 
     def _answer(self, request: dict[str, Any], unwanted: Callable[[], bool]) -> Reply:
@@ -121,6 +124,8 @@ class Tab:
         if self._worker and self._worker.alive:
             return self._worker
         with _SEATING:
+            if self._closed:
+                raise Superseded
             seated = [tab for tab in _TABS if tab._worker and tab._worker.alive]
             if len(seated) >= MOST_WORKERS:
                 idle = [tab for tab in seated if tab._idle_since is not None]
