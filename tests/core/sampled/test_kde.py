@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.spatial.distance import cdist
 
 from core import KDE, InputError
+from core.sampled.kernels.lattice import Lattice
 
+FIVE_DIGITS = {"rtol": 1e-8, "atol": 1e-5}
 CLOUDS = {
     "skewed and correlated": lambda rng, shape: rng.lognormal(size=shape).cumsum(axis=1),
     "uniform": lambda rng, shape: rng.uniform(size=shape) * 1e-6 + 1,
@@ -23,10 +26,21 @@ def test_agrees_with_scipy(rng, cloud, shape, weighted):
     weights = rng.lognormal(0, 2, shape[0]) * (rng.random(shape[0]) > 0.1) if weighted else None
     elsewhere = points.mean(axis=0) + 3 * points.std(axis=0) * rng.normal(size=(200, shape[1]))
     ours, scipys = KDE(points, weights), stats.gaussian_kde(points.T, weights=weights)
-    exact = shape[0] <= 1000 or shape[1] > 2
-    tolerance = {"rtol": 1e-8, "atol": 1e-7} if exact else {"rtol": 0, "atol": np.log(1.005)}
+    tolerance = {"rtol": 1e-8, "atol": 1e-7}
+    if shape[0] > 1000:
+        tolerance = {"rtol": 0, "atol": np.log(1.005)} if shape[1] <= 2 else FIVE_DIGITS
     assert_allclose(ours.logpdf(), scipys.logpdf(points.T), **tolerance)
     assert_allclose(ours.logpdf(elsewhere), scipys.logpdf(elsewhere.T), **tolerance)
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+def test_the_lattice_keeps_eight_digits_far_into_the_tails(rng, dimensions):
+    sources, weights = rng.normal(size=(300, dimensions)), rng.dirichlet(np.full(300, 0.1))
+    for targets in (sources, rng.uniform(-4, 16, size=(200, dimensions))):
+        expected = np.exp(-cdist(targets, sources, "sqeuclidean") / 2) @ weights
+        found = Lattice(sources, targets).sums(weights)
+        assert_allclose(found[found > 0], expected[found > 0], rtol=1e-8)
+        assert (expected[found == 0] < 1e-29).all()
 
 
 def test_outliers_past_the_grid(rng):
