@@ -56,8 +56,8 @@ class KDE:
         sources, large = self._points, len(self._points) > EXACT_UP_TO
         if large and self._dimensions <= 2:
             return grid.sums(sources, self._weights, targets)
-        lattice, precision = Lattice(sources, targets), np.float32 if large else np.float64
-        if lattice.cost < pairs.cost(sources, targets, precision):
+        precision = np.float32 if large else np.float64
+        if (lattice := Lattice(sources, targets, precision)).cost < pairs.cost(sources, targets):
             return lattice.sums(self._weights)
         return pairs.sums(sources, self._weights, targets, precision)
 

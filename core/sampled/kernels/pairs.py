@@ -9,10 +9,9 @@ from core.checks import Array
 _PAIRS_AT_ONCE = 2**17
 
 
-def cost(sources: Array, targets: Array, precision: type) -> float:
-    """In exponentials of double precision."""
-    pairs = len(sources) * len(targets) / (2 if targets is sources else 1)
-    return pairs if precision is np.float64 else 0.4 * pairs
+def cost(sources: Array, targets: Array) -> float:
+    """In exponentials."""
+    return len(sources) * len(targets) / (2 if targets is sources else 1)
 
 
 def sums(sources: Array, weights: Array, targets: Array, precision: type) -> Array:

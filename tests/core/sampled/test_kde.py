@@ -34,13 +34,22 @@ def test_agrees_with_scipy(rng, cloud, shape, weighted):
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])
-def test_the_lattice_keeps_eight_digits_far_into_the_tails(rng, dimensions):
-    sources, weights = rng.normal(size=(300, dimensions)), rng.dirichlet(np.full(300, 0.1))
-    for targets in (sources, rng.uniform(-4, 16, size=(200, dimensions))):
+@pytest.mark.parametrize(
+    ("precision", "error", "least"), [(np.float64, 1e-8, 1e-29), (np.float32, 1e-5, 1e-4)]
+)
+def test_the_lattice_keeps_its_digits_into_the_tails(rng, dimensions, precision, error, least):
+    sources, weights = 3 * rng.normal(size=(300, dimensions)), rng.dirichlet(np.full(300, 0.1))
+    for targets in (sources, rng.uniform(-4, 20, size=(2000, dimensions))):
         expected = np.exp(-cdist(targets, sources, "sqeuclidean") / 2) @ weights
-        found = Lattice(sources, targets).sums(weights)
-        assert_allclose(found[found > 0], expected[found > 0], rtol=1e-8)
-        assert (expected[found == 0] < 1e-29).all()
+        found = Lattice(sources, targets, precision).sums(weights)
+        assert_allclose(found[found > 0], expected[found > 0], rtol=error)
+        assert (expected[found == 0] < least).all()
+
+
+def test_many_samples_in_three_dimensions(rng):
+    points, weights = rng.gamma(4, size=(20_000, 3)).cumsum(axis=1), rng.uniform(size=20_000)
+    expected = stats.gaussian_kde(points.T, weights=weights).logpdf(points[:200].T)
+    assert_allclose(KDE(points, weights).logpdf()[:200], expected, **FIVE_DIGITS)
 
 
 def test_outliers_past_the_grid(rng):
