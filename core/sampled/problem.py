@@ -18,8 +18,9 @@ from core.verdict import Verdict
 
 Bounds = tuple[float, float]
 
-# A weight below 10⁻¹² of the largest shows in no result.
-_NEGLIGIBLE = np.log(1e12)
+# Weights below these shares of the largest are left out: beside an exact kernel estimate, and
+# beside one of five digits.
+_NEGLIGIBLE, _NEGLIGIBLE_OF_MANY = 1e-12, 1e-6
 
 
 class DensityProblem:
@@ -101,9 +102,10 @@ class DensityProblem:
         bounds r by π_obs alone, and with sharp data rules out most samples.
         """
         heights = self._log_initial + self._log_observed
-        carries = self._log_observed > np.max(self._log_weights + self._log_observed) - _NEGLIGIBLE
+        least = np.log(_NEGLIGIBLE if len(heights) <= EXACT_UP_TO else _NEGLIGIBLE_OF_MANY)
+        carries = self._log_observed > np.max(self._log_weights + self._log_observed) + least
         contenders = carries | (heights >= heights.max() + self._log_weights)
-        if contenders.mean() > 1 / 3:
+        if contenders.mean() > 0.45:
             return None
         logs = np.full(len(contenders), -np.inf)
         log_predicted = self._predicted.logpdf(self._outputs[contenders])

@@ -132,6 +132,18 @@ def test_ruling_samples_out_changes_no_result(rng, sharpness):
         assert_allclose(quick.expected_ratio, full.expected_ratio)
 
 
+@pytest.mark.parametrize("sharpness", [6, 12])
+def test_ruling_out_among_many_samples_keeps_five_digits(rng, sharpness):
+    samples = rng.normal(size=(3000, 3))
+    qoi = sharpness * (samples + 0.3)
+    quick = DensityProblem(samples, qoi)
+    full = DensityProblem(samples, qoi, predicted=stats.gaussian_kde(qoi.T))
+    assert np.mean(quick.updated_weights == 0) > 0.5
+    assert quick.mud_index == full.mud_index
+    assert np.abs(quick.updated_weights - full.updated_weights).sum() < 1e-5
+    assert_allclose(quick.expected_ratio, full.expected_ratio, rtol=1e-5)
+
+
 def test_a_budget_of_pairs_changes_little(rng):
     samples = rng.uniform(-1, 1, (6000, 3))
     full = DensityProblem(samples, 4 * samples)
