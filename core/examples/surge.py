@@ -73,25 +73,26 @@ class Window:
         return observations(self.sigma, self.seed)[self.records]
 
     @cached_property
-    def _components(self) -> PrincipalComponents:
-        runs = shipped()
-        return PrincipalComponents.of_affine_model(
-            runs.scores,
-            runs.mean[self.records],
-            runs.patterns[:, self.records],
-            self.sigma,
-            self.most_components,
-        )
+    def _outputs(self) -> Array:
+        """One σ for all the records only scales Q, so the same components serve every σ."""
+        pca = _components(self.records.start, self.records.stop, self.most_components)
+        return pca.map(self.data).qoi / self.sigma
 
     @cached_property
     def fit(self) -> Fit:
-        outputs = self._components.map(self.data).qoi
-        closest = nearest(np.einsum("ij,ij->i", outputs, outputs), 2)
+        closest = nearest(np.einsum("ij,ij->i", self._outputs, self._outputs), 2)
         levels = shipped().levels(closest.tolist(), self.records)
         return Fit(levels, self.data, Noise.of(self.sigma, len(self.data)), 2)
 
     def estimate(self, components: int, *, check_fit: bool = True) -> DensityProblem:
-        fit = self.fit if check_fit else None
-        context = Context(map="pca", useful=self._components.above_noise, fit=fit)
-        outputs = self._components.map(self.data, components).qoi
-        return DensityProblem(shipped().samples, outputs, context=context)
+        useful = int(np.sum(self._outputs.var(axis=0) >= 1))
+        context = Context(map="pca", useful=useful, fit=self.fit if check_fit else None)
+        return DensityProblem(shipped().samples, self._outputs[:, :components], context=context)
+
+
+@lru_cache(maxsize=64)
+def _components(first: int, stop: int, count: int) -> PrincipalComponents:
+    runs = shipped()
+    return PrincipalComponents.of_affine_model(
+        runs.scores, runs.mean[first:stop], runs.patterns[:, first:stop], 1.0, count
+    )

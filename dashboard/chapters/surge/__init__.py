@@ -177,7 +177,7 @@ def _arrivals(
 
 @lru_cache(maxsize=1024)
 def _results_of(window: surge.Window) -> np.ndarray:
-    # A copy, so that the cache's key does not hold on to the decomposition.
+    # A copy, so that the cache's key does not hold on to the outputs.
     copy = replace(window)
     return _results(*(copy.estimate(count, check_fit=False) for count in (1, 2)))
 
