@@ -13,6 +13,7 @@ from core.maps.noise import Noise
 from core.maps.pca import PrincipalComponents
 from core.sampled.fit import Fit, nearest
 from core.sampled.judging import Context
+from core.sampled.kde import KDE
 from core.sampled.problem import DensityProblem
 
 RUNS_FILE = ASSETS / "surge" / "runs.npz"
@@ -72,11 +73,13 @@ class Window:
     def data(self) -> Array:
         return observations(self.sigma, self.seed)[self.records]
 
+    @property
+    def _spread(self) -> "_Spread":
+        return _spread(self.records.start, self.records.stop, self.most_components)
+
     @cached_property
     def _outputs(self) -> Array:
-        """One σ for all the records only scales Q, so the same components serve every σ."""
-        pca = _components(self.records.start, self.records.stop, self.most_components)
-        return pca.map(self.data).qoi / self.sigma
+        return self._spread.components.map(self.data).qoi / self.sigma
 
     @cached_property
     def fit(self) -> Fit:
@@ -87,12 +90,34 @@ class Window:
     def estimate(self, components: int, *, check_fit: bool = True) -> DensityProblem:
         useful = int(np.sum(self._outputs.var(axis=0) >= 1))
         context = Context(map="pca", useful=useful, fit=self.fit if check_fit else None)
-        return DensityProblem(shipped().samples, self._outputs[:, :components], context=context)
+        predicted = self._spread.predicted(components)
+        return DensityProblem(
+            shipped().samples,
+            self._outputs[:, :components],
+            predicted=None if predicted is None else predicted * self.sigma**components,
+            context=context,
+        )
 
 
-@lru_cache(maxsize=64)
-def _components(first: int, stop: int, count: int) -> PrincipalComponents:
-    runs = shipped()
-    return PrincipalComponents.of_affine_model(
-        runs.scores, runs.mean[first:stop], runs.patterns[:, first:stop], 1.0, count
-    )
+class _Spread:
+    """How the runs vary in some records. The data only shift Q, and σ only scales it."""
+
+    def __init__(self, first: int, stop: int, count: int) -> None:
+        runs = shipped()
+        self._mean = runs.mean[first:stop]
+        self.components = PrincipalComponents.of_affine_model(
+            runs.scores, self._mean, runs.patterns[:, first:stop], 1.0, count
+        )
+        self._predicted: dict[int, Array] = {}
+
+    def predicted(self, components: int) -> Array | None:
+        """π_pred at each run, for σ = 1. None if the runs lack one of the components."""
+        if components not in self._predicted:
+            mapped = self.components.map(self._mean, components)
+            if not mapped.explained_variance.all():
+                return None
+            self._predicted[components] = KDE(mapped.qoi).pdf()
+        return self._predicted[components]
+
+
+_spread = lru_cache(maxsize=64)(_Spread)

@@ -57,6 +57,17 @@ def test_estimates_use_every_record():
     assert_allclose(window.estimate(2).ratio, DensityProblem(runs.samples, mapped.qoi).ratio, 1e-6)
 
 
+@pytest.mark.parametrize("start", [0, 1, 84, 335])
+@pytest.mark.parametrize("components", [1, 3, 4])
+def test_a_windows_kept_work_serves_every_sigma(start, components):
+    runs = surge.shipped()
+    for sigma in (0.5, 0.005):
+        window = surge.Window(start, 1, sigma, seed=start, most_components=4)
+        kept = window.estimate(components)
+        afresh = DensityProblem(runs.samples, kept.qoi)
+        assert_allclose(kept.log_ratio, afresh.log_ratio, rtol=1e-7, atol=1e-6)
+
+
 @pytest.mark.parametrize(("name", "learned"), [("low", 0), ("high", 1)])
 def test_one_kind_of_wind_teaches_one_parameter(name, learned):
     narrowing = np.median(over_draws(name, 1, lambda p: p.narrowing), axis=0)
