@@ -13,16 +13,17 @@ from itertools import count, cycle
 
 import aiohttp
 import numpy as np
-import psutil
 from threadpoolctl import threadpool_limits
 
 from dashboard.chapters import CHAPTERS
 from dashboard.shell.session import Session
+from tests.benchmarks import release
 from tests.benchmarks.measuring import Row, duration
 from tests.browser import driver
 
-VIEWERS, SECONDS = 100, 30
-CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1"]
+VIEWERS, SECONDS = 100, 60
+ARGUMENTS = "class", "--address", "127.0.0.1"
+CLASS = [*driver.COMMAND, *ARGUMENTS]
 
 
 class Viewer:
@@ -85,15 +86,16 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
         await seated.wait()
     start = time.perf_counter() + pace * rng.random()
     for move in range(moves):
-        await asyncio.sleep(start + pace * move - time.perf_counter())
+        # A move that is held up behind the last one is waiting already.
+        due = start + pace * move
+        await asyncio.sleep(due - time.perf_counter())
         stops = opened["stops"][name := rng.choice(sliders)]
         home = stops.index(usual[name])
         values[name] = rng.choice(
             [stop for stop in stops[max(home - 3, 0) : home + 4] if stop != values[name]]
         )
-        before = time.perf_counter()
         reply = await viewer.ask({"type": "set", "values": {name: values[name]}})
-        waits.append(time.perf_counter() - before)
+        waits.append(time.perf_counter() - due)
         shown |= reply.get("values", {})
         faults += bool(reply.get("error") or reply["notices"])
         faults += any(shown[each] != values[each] for each in sliders)
@@ -102,54 +104,64 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
     return waits, faults, (reply["query"], data)
 
 
-async def lesson(server, viewers):
-    seats, seated = zip(range(viewers), cycle(CHAPTERS), strict=False), asyncio.Barrier(viewers)
+async def lesson(server, viewers, chapters):
+    seats, seated = zip(range(viewers), cycle(chapters), strict=False), asyncio.Barrier(viewers)
     return await asyncio.gather(
         *(attend(server, name, seat, SECONDS, seated=seated) for seat, name in seats)
     )
 
 
-def holds(viewers):
-    with driver.Server(CLASS) as server:
-        waits = [each[0] for each in asyncio.run(lesson(server, viewers))]
-    return np.percentile(waits, 95) < 0.5
+def slow_wait(viewers, command=CLASS, chapters=CHAPTERS):
+    with driver.Server(command) as server:
+        waits = [each[0] for each in asyncio.run(lesson(server, viewers, chapters))]
+    return np.percentile(waits, 95)
 
 
 async def visits(server, number):
     for visit, chapter in zip(range(number), cycle(CHAPTERS), strict=False):
         await attend(server, chapter, random.random() + visit, moves=3, pace=0)
-    await asyncio.sleep(30)  # the server discards a closed session after about 20 s
+    await asyncio.sleep(5)  # for the last sessions to be discarded
     return sum(process.memory_full_info().pss for process in server.processes()) / 1e6
 
 
+def cpu_seconds(server):
+    return sum(sum(process.cpu_times()[:2]) for process in server.processes())
+
+
 def checked_lesson():
-    """The 95th percentile of the waits, their median, and how much was wrong."""
+    """The 95th percentile of the waits, their median, the CPU's time a move, and the faults."""
     with driver.Server(CLASS) as server:
-        waits, faults, pictures = zip(*asyncio.run(lesson(server, VIEWERS)), strict=True)
+        before = cpu_seconds(server)
+        results = asyncio.run(lesson(server, VIEWERS, CHAPTERS))
+        waits, faults, pictures = zip(*results, strict=True)
+        cost = (cpu_seconds(server) - before) / np.size(waits)
         wrong = sum(faults) + server.log.count("Traceback")
     # Each last picture must be what a fresh session shows for that viewer's own settings.
     with threadpool_limits(1):
         for query, data in pictures:
             wrong += json.loads(json.dumps(Session(CHAPTERS).on_open(query)["data"])) != data
-    return *np.percentile(waits, [95, 50]), wrong
+    return *np.percentile(waits, [95, 50]), cost, wrong
 
 
 def rows():
-    psutil.cpu_times_percent()
-    tails, medians, faults = zip(*(checked_lesson() for _ in range(3)), strict=True)
-    stolen = psutil.cpu_times_percent().steal
+    tails, medians, costs, faults = zip(*(checked_lesson() for _ in range(3)), strict=True)
     slow, wrong = np.median(tails), sum(faults)
+    # The release lacks two chapters, one of them costly, so its lesson is the lighter.
+    theirs = release.command(*ARGUMENTS), [name for name in CHAPTERS if name not in release.LACKS]
     work = f"{VIEWERS} viewers: 95th percentile, the middle of three lessons"
-    result = f"{', '.join(map(duration, tails))}; median wait {duration(np.median(medians))}"
-    result += f"; other machines took {stolen:.0f}% of the cores"
-    yield Row(work, duration(slow), "", result, "< 500 ms", slow < 0.5)
+    result = "; ".join(
+        f"{duration(tail)} (median {duration(median)}, {duration(cost)} of CPU a move)"
+        for tail, median, cost in zip(tails, medians, costs, strict=True)
+    )
+    against = duration(slow_wait(VIEWERS, *theirs))
+    yield Row(work, duration(slow), against, result, "< 500 ms", slow < 0.5)
     yield Row("Errors, or another viewer's state", str(wrong), "", "", "0", wrong == 0)
     most, step = VIEWERS, 20
     if slow < 0.5:
-        while holds(most + step):
+        while slow_wait(most + step) < 0.5:
             most += step
     else:
-        most = next((each for each in range(most - step, 0, -step) if holds(each)), 0)
+        most = next((each for each in range(most - step, 0, -step) if slow_wait(each) < 0.5), 0)
     yield Row("The most viewers within that", str(most), "", "", f"≥ {VIEWERS}", most >= VIEWERS)
 
     with driver.Server(CLASS) as server:
