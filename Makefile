@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Side by side, one test works while another waits for a browser or a server.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 6 --dist loadfile
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 6 --dist worksteal
 
 .PHONY: run test quick lint lint-web bench pictures surge
 
@@ -12,7 +12,7 @@ test: .venv/installed-dev
 	$(PYTEST) $(ARGS)
 
 quick: .venv/installed-dev
-	$(PYTEST) --dist load -q --ignore tests/browser -m "not slow" $(ARGS)
+	$(PYTEST) -q --ignore tests/browser -m "not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Start a server and drive its page, for the browser tests, the benchmarks and the pictures."""
 
+import json
 import os
 import shlex
 import socket
@@ -109,6 +110,17 @@ class Tab:
         self.page.goto(f"{url}?{query}" if query else url)
         return self.settle()
 
+    def follow(self, query):
+        """Go to a link as the Back button does, in a third of the time of loading the page."""
+        self.page.evaluate(
+            """(query) => {
+              history.replaceState(null, "", "?" + query);
+              dispatchEvent(new Event("popstate"));
+            }""",
+            query,
+        )
+        return self.settle()
+
     def settle(self):
         """Wait until nothing has been asked for or built for a few frames."""
         self.page.wait_for_selector(".explorer h1", state="attached")
@@ -155,18 +167,20 @@ class Tab:
 
     def drawn(self):
         """What Bokeh holds for each layer, and the range of each plot's axes."""
-        return self.page.evaluate(
+        # As text, which Playwright carries many times faster than lists.
+        text = self.page.evaluate(
             """() => {
               const numbers = (x) => typeof x === "object" ? Array.from(x).flatMap(numbers) : [x];
               const roots = Bokeh.documents.flatMap((each) => each.roots());
               const plots = roots.filter((root) => root.renderers);
-              return Object.fromEntries([
+              return JSON.stringify(Object.fromEntries([
                 ["axes", plots.map((plot) => [plot.x_range.start, plot.y_range.start]).sort()],
                 ...plots.flatMap((plot) => plot.renderers).map(({ name, data_source: { data } }) =>
                   [name, [numbers(data.x ?? data.xs), numbers(data.y ?? data.ys)]]),
-              ]);
+              ]));
             }"""
         )
+        return json.loads(text)
 
     def screen_point(self, layer, x, y):
         """Where a point of the plot that draws `layer` is on the screen."""

@@ -57,14 +57,7 @@ def test_each_control_changes_the_figures(visit, query):
             assert tab.settle().text(".readouts") != readouts or tab.drawn() != before, name
         else:
             assert tab.settle().drawn() != before, name
-        tab.page.evaluate(
-            """(query) => {
-              history.replaceState(null, "", "?" + query);
-              dispatchEvent(new Event("popstate"));
-            }""",
-            query,
-        )
-        assert tab.settle().drawn() == before
+        assert tab.follow(query).drawn() == before
 
 
 def test_alpha_slides_map_and_leaves_mud(visit):

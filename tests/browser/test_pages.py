@@ -5,6 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.chapters import CHAPTERS
 
+PAGES = ["", *(f"chapter={name}" for name in CHAPTERS)]
 INKED = """(plot) => {
   const view = Bokeh.index.roots.find((each) => plot.contains(each.el));
   const { canvas, ctx } = view.canvas_view.primary;
@@ -42,19 +43,22 @@ def test_the_opening_page_leads_into_each_chapter(visit):
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
-@pytest.mark.parametrize(
-    "query", ["", *(f"chapter={name}" for name in CHAPTERS), "chapter=geometry&step=4&present=1"]
-)
-def test_axe_finds_nothing_serious(visit, query, theme):
-    violations = Axe().run(visit(f"{query}&theme={theme}").page).response["violations"]
-    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
-    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+def test_axe_finds_nothing_serious(visit, theme):
+    tab, serious = visit(f"theme={theme}"), []
+    for query in [*PAGES, "chapter=geometry&step=4&present=1"]:
+        page = tab.follow(f"{query}&theme={theme}").page
+        serious += [
+            (query, each["id"], each["nodes"][0]["html"])
+            for each in Axe().run(page).response["violations"]
+            if each["impact"] in ("serious", "critical")
+        ]
+    assert serious == []
 
 
-@pytest.mark.parametrize("name", ["", *CHAPTERS])
-def test_a_phone_needs_no_sideways_scrolling(visit, name):
-    tab = visit(f"chapter={name}", size=(390, 844), is_mobile=True, has_touch=True)
-    if name:
-        tab.click("Controls and tour")
-        assert tab.page.get_by_role("slider").first.is_visible()
-    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+def test_a_phone_needs_no_sideways_scrolling(visit):
+    tab = visit("", size=(390, 844), is_mobile=True, has_touch=True)
+    for query in PAGES:
+        if query:
+            tab.follow(query).click("Controls and tour")
+            assert tab.page.get_by_role("slider").first.is_visible()
+        assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390, query

@@ -47,10 +47,10 @@ def walk(tab, chapter, label):
 
 @pytest.mark.parametrize("present", [0, 1])
 @pytest.mark.parametrize("screen", [{"size": (1920, 1080)}, {"size": (1024, 768)}, PHONE], ids=str)
-def test_each_step_has_its_figures_formula_and_controls_in_view(server, new_tab, screen, present):
-    tab, faults = new_tab(**screen), {}
+def test_each_step_has_its_figures_formula_and_controls_in_view(visit, screen, present):
+    tab, faults = visit(f"present={present}", **screen), {}
     for name, chapter in CHAPTERS.items():
-        tab.open(server.url, f"chapter={name}&step=1&present={present}")
+        tab.follow(f"chapter={name}&step=1&present={present}")
         faults[name] = walk(tab, chapter, f"{screen['size'][0]}-{present}")
     assert {name: each for name, each in faults.items() if each} == {}
 

@@ -24,7 +24,13 @@ def crash(sample):
     return os._exit(1) if sample[0] == 8 else sample
 
 
-@pytest.fixture(scope="module", params=["none", "processes", "dask"])
+@pytest.fixture(
+    scope="module",
+    params=[
+        "none",
+        *(pytest.param(each, marks=pytest.mark.slow) for each in ("processes", "dask")),
+    ],
+)
 def executor(request):
     if request.param == "none":
         yield None
@@ -38,7 +44,6 @@ def executor(request):
 
 
 @pytest.mark.parametrize("batch_size", [None, 4])
-@pytest.mark.slow
 def test_failures_are_reported_and_the_rest_kept(executor, batch_size):
     done = []
     runs = run_ensemble(model, SAMPLES, executor, batch_size=batch_size, progress=done.append)

@@ -53,6 +53,7 @@ def test_each_fault_is_named(model, cause, rng):
 
 @each_model
 @pytest.mark.parametrize("cause", list(models.FAULTS)[1:])
+@pytest.mark.slow
 def test_the_advice_removes_the_fault(model, cause, rng):
     after = Counter()
     for _ in range(DRAWS):

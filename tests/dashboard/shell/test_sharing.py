@@ -40,6 +40,7 @@ def test_a_figure_is_rendered_again_only_when_it_or_the_code_changes(renders, mo
 
 
 @pytest.mark.parametrize("damage", [b"", b'["cut', b"7", b"[1, 2, 3]", b"\xff\xfe\x00"])
+@pytest.mark.slow
 def test_a_damaged_figure_is_replaced(renders, tmp_path, damage):
     in_a_new_run()
     (file,) = (tmp_path / "cache").iterdir()
