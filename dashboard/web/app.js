@@ -4,7 +4,7 @@
 import { Address } from "mud/address";
 import { Board } from "mud/board";
 import { Controls } from "mud/controls";
-import { copy, element, stored } from "mud/dom";
+import { copy, element, rewrite, stored } from "mud/dom";
 import { saveAttachment, saveFigure } from "mud/downloads";
 import { attachGlossary } from "mud/glossary";
 import { typeset } from "mud/math";
@@ -130,7 +130,7 @@ export class App {
     this.shown = frame;
     const { sentence, readouts } = changes.words;
     if (sentence !== undefined) this.page.querySelector(".sentence").textContent = sentence;
-    if (readouts !== undefined) this.page.querySelector(".readouts").innerHTML = readouts;
+    if (readouts !== undefined) rewrite(this.page.querySelector(".readouts"), readouts);
     if (changes.preview.html !== undefined) this.page.querySelector(".preview").innerHTML = changes.preview.html;
     Object.assign(this.page.querySelector(".error"), { hidden: !frame.error, textContent: frame.error ?? "" });
     this.controls.update(changes);

@@ -4,6 +4,22 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// Like setting innerHTML, but what stays the same keeps its layout, its scrolling and the focus.
+export const rewrite = (node, innerHTML) => match(node, element("template", { innerHTML }).content);
+
+function match(parent, model) {
+  const nodes = [...parent.childNodes];
+  for (const wanted of [...model.childNodes]) {
+    const node = nodes.shift();
+    if (!node) parent.append(wanted);
+    else if (node.isEqualNode(wanted)) continue;
+    else if (node instanceof Text && wanted instanceof Text) node.data = wanted.data;
+    else if (node.cloneNode().isEqualNode(wanted.cloneNode())) match(node, wanted);
+    else node.replaceWith(wanted);
+  }
+  nodes.forEach((node) => node.remove());
+}
+
 // Storage is refused in some frames and private windows. The page then simply forgets.
 export function stored(storage, key, value) {
   try {

@@ -32,7 +32,8 @@ export function tune(view) {
   };
   const scheduled = () => (painting ??= new Promise((resolve) => requestAnimationFrame(() => paint(resolve))));
   view.throttled_paint = Object.assign(scheduled, { stop: nothing });
-  view._range_manager.update_dataranges = () => (view._range_manager.invalidate_dataranges = false);
+  // Frames set the ranges. Following the data would measure the axes again at every paint.
+  Object.defineProperty(view._range_manager, "invalidate_dataranges", { get: () => false, set: nothing });
 }
 
 // Move layers to the upper canvas, where new data repaint neither the axes nor the layers below.
