@@ -6,6 +6,8 @@ const SWEEP_MS = 6000;
 const SWEEP_FRAMES = 200;
 // Playing waits for this many frames to be in hand, so that it does not stutter.
 const LEAD = 6;
+// It fetches this far ahead, a few frames at a time. All at once, they would crowd out the painting.
+const [REACH, BATCH] = [32, 8];
 
 // Coarse before fine, so that a few frames already cover the whole range.
 function spreadOut(values, most = 64) {
@@ -96,9 +98,10 @@ class Slider {
     const going = () => this.playing === run && this.range.isConnected && steering.holds(this.name);
     // A whole number of the display's frames, for an even pace.
     const interval = Math.min(SWEEP_MS / sweep.length, 700) - 8;
-    steering.grab(this.name, values);
+    steering.grab(this.name, []);
     let last = -Infinity;
     for (const [i, value] of values.entries()) {
+      if (i % BATCH === 0) steering.want(values.slice(i, i + REACH));
       const needed = values[Math.min(i || LEAD, values.length - 1)];
       let now = await nextFrame();
       while (going() && (now - last < interval || !steering.has(needed))) now = await nextFrame();

@@ -49,6 +49,13 @@ export class Steering {
     this.#send();
   }
 
+  // Other frames to fetch for the slider in hand.
+  want(wanted) {
+    if (!this.#held) return;
+    this.#held.wanted = wanted;
+    this.#send();
+  }
+
   release() {
     const { name, value } = this.#held ?? {};
     this.#held = null;

@@ -106,6 +106,14 @@ class Tab:
         self.problems.append(f"outside request: {route.request.url}")
         route.abort()
 
+    def overhear(self):
+        """A list that gains each message that the page sends from its next loading on."""
+        sent = []
+        self.page.on(
+            "websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame))
+        )
+        return sent
+
     def open(self, url, query=""):
         self.page.goto(f"{url}?{query}" if query else url)
         return self.settle()

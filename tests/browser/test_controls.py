@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -87,10 +88,8 @@ def test_plots_follow_a_drag_and_axes_wait_for_its_end(visit):
 
 
 def test_stale_values_are_dropped(server, new_tab):
-    tab, sent = new_tab(), []
-    tab.page.on(
-        "websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame))
-    )
+    tab = new_tab()
+    sent = tab.overhear()
     tab.open(server.url, "chapter=geometry").slider("alpha").evaluate(
         """(range) => {
           for (let i = 0; i <= 60; i++) {
@@ -132,6 +131,34 @@ def test_a_slider_plays(visit):
     tab = visit("chapter=surge&view=arriving&arrived=90")
     tab.click("Play the data arriving")
     expect(tab.page.locator(".sentence")).to_contain_text("960 records")
+
+
+def test_playing_fetches_only_a_little_ahead(server, new_tab):
+    tab = new_tab()
+    sent = tab.overhear()
+    tab.open(server.url, "chapter=geometry&alpha=0.001").control("alpha").evaluate(
+        """async (control) => {
+          const range = control.querySelector("[type=range]");
+          const play = control.querySelector("[data-play]");
+          play.click();
+          while (range.value < 20) await new Promise(requestAnimationFrame);
+          play.click();
+        }"""
+    )
+    asked = [json.loads(each) for each in re.findall(r"stops\W+?(\[.*?\])", "".join(sent))]
+    # It has played to about 0.1, of a range that ends at 1000.
+    assert tab.settle().value("alpha") < max(map(max, asked)) <= 2
+
+
+def test_the_readouts_keep_the_focus_as_their_numbers_change(visit):
+    tab = visit("chapter=geometry")
+    table = tab.page.locator(".readouts .table").first
+    table.focus()
+    tab.slider("alpha").evaluate(
+        "(range) => { range.value = range.max; range.dispatchEvent(new Event('input')); }"
+    )
+    expect(table).not_to_contain_text("(0.55, 0.35)")
+    expect(table).to_be_focused()
 
 
 def test_a_bad_typed_value_is_refused(visit):
