@@ -5,6 +5,8 @@ Name groups to run only those, as in `python -m tests.benchmarks numerics`.
 
 import sys
 
+import psutil
+
 from tests.benchmarks import (
     calibration,
     classroom,
@@ -33,8 +35,11 @@ if __name__ == "__main__":
         sys.exit(f"The groups are {', '.join(GROUPS)}.")
     print("| Work | Ours | Against | Result | Target | Holds |\n|---|---|---|---|---|---|")
     missed = 0
+    psutil.cpu_times_percent()
     for name in names:
         for row in GROUPS[name].rows():
             print(row, flush=True)
             missed += not row.holds
+    # A virtual machine that is kept waiting paints unevenly, whatever it runs.
+    print(f"\nOther machines took {psutil.cpu_times_percent().steal:.0f}% of the cores' time.")
     sys.exit(f"{missed} rows fall short." if missed else 0)

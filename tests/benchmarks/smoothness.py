@@ -1,9 +1,9 @@
 """Dragging, playing and starting, beside the released commit."""
 
 import os
-import statistics
 import tempfile
 import time
+from itertools import product
 from unittest import mock
 
 import numpy as np
@@ -119,6 +119,20 @@ def first_ever_and_later(browser, command):
         return first_visit(browser, command), first_visit(browser, command)
 
 
+def both_sides(browser, commands):
+    """Each drag and play, ours and at once theirs. New servers remember no frame."""
+    ours, theirs = {}, {}
+    with driver.Server(commands[0]) as new, driver.Server(commands[1]) as old:
+        psutil.wait_procs(new.process.children(), timeout=60)  # the figures are rendered
+        for delayed, name in product((False, True), CHAPTERS):
+            ours[name, delayed] = drag_rate(browser, new, name, delayed)
+            if name not in release.LACKS:
+                theirs[name, delayed] = drag_rate(browser, old, name, delayed)
+        for name in PLAYED:
+            ours[name], theirs[name] = play(browser, new, name), play(browser, old, name)
+    return ours, theirs
+
+
 def rows():
     commands = (*driver.COMMAND, "--no-browser"), release.command("--no-browser")
     with sync_playwright() as playwright:
@@ -137,22 +151,18 @@ def rows():
         share = size[0] / size[1]
         yield Row("Bytes for a first visit", *sizes, f"{share:.0%}", "≤ 1/3", share <= 1 / 3)
 
-        with driver.Server(commands[0]) as ours, driver.Server(commands[1]) as theirs:
-            psutil.wait_procs(ours.process.children(), timeout=60)  # the figures are rendered
-            for delayed, target, words in ((False, 2, ""), (True, 3, ", 150 ms away")):
-                released = {
-                    name: drag_rate(browser, theirs, name, delayed)
-                    for name in CHAPTERS
-                    if name not in release.LACKS
-                }
-                for name in CHAPTERS:
-                    # A chapter that the release lacks is set against the median of its others.
-                    against = released.get(name, statistics.median(released.values()))
-                    rate = drag_rate(browser, ours, name, delayed)
-                    yield rates(
-                        f"Drag in `{name}`{words}", rate, against, target if name in released else 1
-                    )
-            for name in PLAYED:
-                (rate, spread), (against, _) = (play(browser, e, name) for e in (ours, theirs))
-                yield rates(f"Play in `{name}`", rate, against, 2.5)
-                yield Row("Spread of its gaps", f"{spread:.0%}", "", "", "≤ 50%", spread <= 0.5)
+        rounds = [both_sides(browser, commands) for _ in range(3)]
+    ours, theirs = (
+        {work: np.median([each[work] for each in side], axis=0) for work in side[0]}
+        for side in zip(*rounds, strict=True)
+    )
+    for delayed, target, words in ((False, 2, ""), (True, 3, ", 150 ms away")):
+        # A chapter that the release lacks is set against the median of its others.
+        usual = np.median([theirs[name, delayed] for name in CHAPTERS if name not in release.LACKS])
+        for name in CHAPTERS:
+            against = (usual, 1) if name in release.LACKS else (theirs[name, delayed], target)
+            yield rates(f"Drag in `{name}`{words}", ours[name, delayed], *against)
+    for name in PLAYED:
+        (rate, spread), (against, _) = ours[name], theirs[name]
+        yield rates(f"Play in `{name}`", rate, against, 2.5)
+        yield Row("Spread of its gaps", f"{spread:.0%}", "", "", "≤ 50%", spread <= 0.5)
