@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from core.checks import Array
-from core.words import listed
+from core.words import MOST_LISTED, listed
 
 Kind = Literal["fine", "few_samples", "unpredictable", "no_signal"]
 
@@ -57,8 +57,12 @@ def what_is_informed(names: Sequence[str], narrowing: Array, directions: int) ->
     if directions >= len(names) and not left:
         return ""
     if not narrowed:
-        return f"The data hardly narrow {listed(left)}: the initial density decides."
-    inform = f"The data inform {listed(narrowed)}"
+        return f"The data hardly narrow {_named(left)}: the initial density decides."
+    inform = f"The data inform {_named(narrowed)}"
     if len(narrowed) > directions:
         inform += f", but only {directions} combination{'s' * (directions > 1)} of them"
-    return f"{inform}, and leave {listed(left) or 'the rest'} to the initial density."
+    return f"{inform}, and leave {_named(left) or 'the rest'} to the initial density."
+
+
+def _named(names: Sequence[str]) -> str:
+    return listed(names) if len(names) <= MOST_LISTED else f"{len(names):,} parameters"

@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Sequence
 
+MOST_LISTED = 6
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -13,7 +14,7 @@ def quoted(text: str) -> str:
     return f"“{text if len(text) <= 60 else text[:60] + '…'}”"
 
 
-def listed(names: Sequence[str], most: int = 6) -> str:
+def listed(names: Sequence[str], most: int = MOST_LISTED) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 

@@ -236,3 +236,8 @@ def test_error_bars_are_those_of_the_updated_gaussian(rng):
     np.testing.assert_allclose(problem.interval(0.8), np.transpose(expected))
     with pytest.raises(InputError, match="level must be below 1"):
         problem.interval(95)
+
+
+def test_a_verdict_counts_parameters_that_are_too_many_to_name():
+    finding = judge_linear(LinearProblem(np.eye(2, 30), [0, 0], observed_cov=0.01)).finding
+    assert "inform λ₁, λ₂, and leave 28 parameters to" in finding
