@@ -7,7 +7,10 @@ from pathlib import Path
 
 
 def python(module: str) -> "subprocess.Popen[bytes]":
-    """In a session of its own, so that Ctrl+C is the server's to handle."""
+    """In a group of its own, so that Ctrl+C is the server's to handle.
+
+    Not in a session of its own: Linux shares the cores among those evenly, whatever their priority.
+    """
     ours = str(Path(__file__).resolve().parents[2])
     path = os.pathsep.join(filter(None, [ours, os.environ.get("PYTHONPATH")]))
     return subprocess.Popen(
@@ -15,5 +18,5 @@ def python(module: str) -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-        start_new_session=True,
+        process_group=0,
     )

@@ -1,4 +1,4 @@
-"""A session in a process of its own, where it can be starved, interrupted or killed.
+"""A session in a process of its own, where it can be held back, interrupted or killed.
 
 Both ends of the pipe are here. They send each other pickles, of our own making only.
 """
@@ -38,7 +38,8 @@ class Worker:
         self._process = python(module)
         self._watched = psutil.Process(self._process.pid)
         with suppress(psutil.Error):
-            self._watched.nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+            # Not the lowest priority, at which a busy room would keep it from ever finishing.
+            self._watched.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 

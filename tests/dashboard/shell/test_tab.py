@@ -2,6 +2,7 @@
 
 import base64
 import json
+import os
 
 import psutil
 import pytest
@@ -61,6 +62,15 @@ def test_light_work_needs_no_worker_and_closing_ends_one(new_tab):
     assert len(workers()) == 1
     tab.close()
     assert workers() == []
+
+
+@pytest.mark.skipif(not psutil.POSIX, reason="sessions and groups are POSIX's")
+def test_a_worker_gives_way_to_the_server_and_leaves_ctrl_c_to_it(new_tab):
+    with_files(new_tab())
+    (process,) = workers()
+    assert process.nice() >= 10
+    assert os.getsid(process.pid) == os.getsid(0)
+    assert os.getpgid(process.pid) != os.getpgid(0)
 
 
 def test_work_stops_when_unwanted_or_overdue(new_tab, monkeypatch):
