@@ -17,7 +17,7 @@ from core.calibration.estimation import PROPOSED_RUNS, propose
 from core.checks import AUTO
 from core.files.options import ARRAY_ROLES, COLUMN_ROLES
 from core.words import split_names
-from dashboard.commands import summaries, warming
+from dashboard.commands import summaries
 from dashboard.commands.outputs import write
 
 _PORT = 5006
@@ -178,7 +178,6 @@ def _command(commands: Any, name: str, run: Callable[[Any], None], purpose: str)
 
 
 def _server() -> Callable[..., None]:
-    warming.start()
     gc.disable()  # collections would slow the imports, and find next to nothing
     from dashboard.commands.static import packing
 

@@ -59,7 +59,7 @@ def serve(
     if processes > 1:
         # What is ready before the fork is shared by all the processes.
         print("Preparing the chapters…", flush=True)
-        for thread in preparing:
+        for thread in filter(None, preparing):
             thread.join()
     # Each closed tab sets off a full collection, which would stall the room while it looked
     # through all that the libraries hold.

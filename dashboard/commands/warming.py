@@ -6,7 +6,6 @@ Run as a program, it prints each chapter's documents on a line, first those that
 import gc
 import json
 import os
-import subprocess
 import sys
 import threading
 from concurrent.futures import Future
@@ -16,28 +15,19 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from dashboard.chapters import CHAPTERS
+from dashboard.shell import documents
 from dashboard.shell.processes import python
 
 
 @cache
-def _renderer() -> "subprocess.Popen[bytes]":
-    return python("dashboard.commands.warming")
-
-
-def start() -> None:
-    """Call this before the slow imports, so that both processes make theirs at once."""
-    _renderer()
-
-
-@cache
-def warm_up() -> threading.Thread:
-    """Promise every figure. The thread ends when all have arrived."""
-    from dashboard.chapters import CHAPTERS
-    from dashboard.shell import documents
-
+def warm_up() -> threading.Thread | None:
+    """Unless an earlier run has kept them all, promise every figure; the thread awaits them."""
     # The matrices are small: a second BLAS thread slows a frame and takes another viewer's core.
     threadpool_limits(1)
-    renderer = _renderer()
+    if all(documents.kept(figure) for chapter in CHAPTERS.values() for figure in chapter.figures):
+        return None
+    renderer = python("dashboard.commands.warming")
     arrivals: dict[str, Future[dict[str, Any]]] = {name: Future() for name in CHAPTERS}
 
     def awaited(chapter: str, figure: str) -> Any:
@@ -68,9 +58,6 @@ def _render_all() -> None:
     gc.disable()  # it has a few seconds to live
     if hasattr(os, "nice"):
         os.nice(10)  # the opening page needs no figure, and comes first
-    from dashboard.chapters import CHAPTERS
-    from dashboard.shell import documents
-
     waiting, asked = list(CHAPTERS), list[str]()
     listen = partial(asked.extend, (line.strip() for line in sys.stdin))
     threading.Thread(target=listen, daemon=True).start()

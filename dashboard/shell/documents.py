@@ -21,10 +21,10 @@ promised: dict[Figure, Callable[[], Document | None]] = {}
 
 @cache
 def document(figure: Figure) -> Document:
-    return _kept(figure) or (figure in promised and promised[figure]()) or _rendered(figure)
+    return kept(figure) or (figure in promised and promised[figure]()) or _rendered(figure)
 
 
-def _kept(figure: Figure) -> Document | None:
+def kept(figure: Figure) -> Document | None:
     """The one in the user's cache, if it is whole and today's code would render the same."""
     with suppress(OSError, ValueError, TypeError):
         recipe, found = json.loads(_file(figure).read_bytes())

@@ -40,6 +40,15 @@ def test_it_listens_on_loopback_and_the_root_leads_in(server, new_tab):
     assert new_tab().open(f"http://127.0.0.1:{server.port}/").page.url == server.url
 
 
+def test_a_later_start_needs_no_process_to_render(monkeypatch, tmp_path):
+    monkeypatch.setenv("MUD_EXPLORER_CACHE", str(tmp_path))
+    with driver.Server() as first:
+        (renderer,) = first.process.children()
+        assert psutil.wait_procs([renderer], timeout=120)[0]
+    with driver.Server() as later:
+        assert later.process.children() == []
+
+
 def test_a_class_gets_several_processes_and_an_address(new_tab):
     with driver.Server(CLASS) as server:
         tab = new_tab().open(server.url, "chapter=geometry").type("alpha", 0.25)
