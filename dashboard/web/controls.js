@@ -4,6 +4,8 @@ import { element, nextFrame } from "mud/dom";
 
 const SWEEP_MS = 6000;
 const SWEEP_FRAMES = 200;
+// Enough for a drag to look continuous, and few enough for a hand to land on any one.
+const DRAG_FRAMES = 100;
 // Playing waits for this many frames to be in hand, so that it does not stutter.
 const LEAD = 6;
 // It fetches this far ahead, a few frames at a time. All at once, they would crowd out the painting.
@@ -26,19 +28,23 @@ class Slider {
     [this.box, this.range] = node.querySelectorAll("input");
     this.button = node.querySelector("[data-play]");
     this.set = set;
-    this.range.onpointerdown = () => {
+    this.range.onpointerdown = ({ button }) => {
+      if (button !== 0) return;
       this.playing = null;
+      this.range.step = "any";
       steering.grab(this.name, spreadOut(this.stops), { guessed: true });
       const done = new AbortController();
       const release = () => {
         done.abort();
+        this.range.step = 1;
+        this.#fill();
         steering.release();
       };
       for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, { signal: done.signal });
     };
     this.range.oninput = () => {
       this.playing = null;
-      set(this.stops[this.range.valueAsNumber]);
+      set(this.#valueAt(this.range.valueAsNumber));
     };
     this.box.onchange = () => {
       this.playing = null;
@@ -62,10 +68,27 @@ class Slider {
   show(value) {
     if (typeof value !== "number") return;
     const text = String(Number.isInteger(value) ? value : Number(value.toPrecision(4)));
-    const last = this.stops.length - 1;
-    Object.assign(this.range, { max: last, value: this.nearest(value), ariaValueText: text });
-    this.range.style.setProperty("--filled", this.range.value / (last || 1));
+    Object.assign(this.range, { max: this.stops.length - 1, ariaValueText: text });
+    // A thumb that is held stays under the pointer.
+    if (this.range.step !== "any") this.range.value = this.nearest(value);
+    this.#fill();
     if (!this.typing) this.box.value = text;
+  }
+
+  #fill() {
+    this.range.style.setProperty("--filled", this.range.value / (this.stops.length - 1 || 1));
+  }
+
+  // Few stops would make a drag jerky. So round values lie between two stops, once their frames are here.
+  #valueAt(position) {
+    const { stops, steering, between } = this;
+    const [low, high] = [Math.floor(position), Math.ceil(position)].map((index) => stops[index]);
+    const parts = between && steering.has(low) && steering.has(high) ? Math.floor(DRAG_FRAMES / stops.length) : 0;
+    const part = Math.round((position % 1) * parts);
+    if (part === 0 || part === parts) return stops[Math.round(position)];
+    const step = Number(((high - low) / parts).toPrecision(6));
+    const unit = Math.max(10 ** Math.floor(Math.log10(step)), between === "whole" ? 1 : 0);
+    return Number((Math.round((low + part * step) / unit) * unit).toPrecision(12));
   }
 
   get playing() {

@@ -27,7 +27,7 @@ SWEEP = """async (range, seconds) => {
   const start = performance.now();
   for (let elapsed = 0; elapsed < seconds; elapsed = (performance.now() - start) / 1000) {
     const before = range.value;
-    range.value = Math.round(range.max * (0.15 + 0.7 * Math.abs(((elapsed * 2) % 2) - 1)));
+    range.value = range.max * (0.15 + 0.7 * Math.abs(((elapsed * 2) % 2) - 1));
     if (range.value !== before) range.dispatchEvent(new Event("input"));
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   }

@@ -87,6 +87,30 @@ def test_plots_follow_a_drag_and_axes_wait_for_its_end(visit):
     assert tab.settle().drawn()["axes"] != axes
 
 
+@pytest.mark.parametrize(
+    ("name", "between"),
+    [("repeats", r"[1-9]\d{0,3}"), ("sigma", r"1|0\.0*[1-9]\d{0,2}"), ("power", "")],
+)
+def test_a_drag_passes_round_values_between_stops_and_keys_return_to_them(visit, name, between):
+    tab, stops = visit("chapter=densities"), CHAPTERS["densities"].new_controls().stops(name)
+    tab.slider(name).hover()
+    box, passed = tab.slider(name).bounding_box(), []
+    tab.page.mouse.down()
+    for pixels in range(0, 36, 2):
+        tab.settle().page.mouse.move(box["x"] + 0.6 * box["width"] + pixels, box["y"] + 8)
+        passed.append(tab.value(name))
+        if pixels > 20 and passed[-1] not in stops:
+            break
+    tab.page.mouse.up()
+    assert passed == sorted(passed)
+    assert (set(passed) > set(passed) & set(stops)) == bool(between)
+    assert all(each in stops or re.fullmatch(between, f"{each:g}") for each in passed)
+    assert tab.settle().value(name) == passed[-1]
+    fresh = visit(f"chapter=densities&{name}={passed[-1]}")
+    assert tab.drawn()["posterior"] == fresh.drawn()["posterior"]
+    assert tab.press("ArrowLeft").value(name) in [stop for stop in stops if stop < passed[-1]]
+
+
 def test_stale_values_are_dropped(server, new_tab):
     tab = new_tab()
     sent = tab.overhear()
