@@ -23,7 +23,7 @@ function spreadOut(values, most = 64) {
 class Slider {
   stops = [0];
 
-  constructor(node, set, steering) {
+  constructor(node, set, current, steering) {
     Object.assign(this, { steering, name: node.dataset.control, between: node.dataset.between });
     [this.box, this.range] = node.querySelectorAll("input");
     this.button = node.querySelector("[data-play]");
@@ -44,7 +44,10 @@ class Slider {
     };
     this.range.oninput = () => {
       this.playing = null;
-      set(this.#valueAt(this.range.valueAsNumber));
+      const value = this.#valueAt(this.range.valueAsNumber);
+      // A held thumb reports every pixel, and most leave the value as it is.
+      if (value === current()) this.#fill();
+      else set(value);
     };
     this.box.onchange = () => {
       this.playing = null;
@@ -137,7 +140,7 @@ class Slider {
 }
 
 const WIDGETS = {
-  slider: (node, set, _current, steering) => new Slider(node, set, steering),
+  slider: (...parts) => new Slider(...parts),
 
   switch(node, set) {
     const input = node.querySelector("input");

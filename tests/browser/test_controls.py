@@ -111,6 +111,25 @@ def test_a_drag_passes_round_values_between_stops_and_keys_return_to_them(visit,
     assert tab.press("ArrowLeft").value(name) in [stop for stop in stops if stop < passed[-1]]
 
 
+def test_a_drag_that_goes_step_by_step_asks_for_each_value_once(server, new_tab):
+    tab = new_tab()
+    sent = tab.overhear()
+    # More samples than these are too heavy to fetch ahead.
+    slider = tab.open(server.url, "chapter=poisson&knots=3&components=3&samples=20000").slider(
+        "samples"
+    )
+    slider.hover()
+    box = slider.bounding_box()
+    for pixels in range(10):
+        tab.page.mouse.move(box["x"] + 0.78 * box["width"] + pixels, box["y"] + 8)
+        if not pixels:
+            tab.page.mouse.down()
+        tab.settle()
+    tab.page.mouse.up()
+    asked = re.findall(r'"set\W+values\W+samples\W+(\d+)', "".join(map(str, sent)))
+    assert 1 < len(asked) == len(set(asked))
+
+
 def test_stale_values_are_dropped(server, new_tab):
     tab = new_tab()
     sent = tab.overhear()
