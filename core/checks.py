@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 
-# The squares of accepted values must still be finite.
 AUTO = "auto"
+# The squares of accepted values must still be finite.
 _LARGEST = 1e150
 
 

@@ -94,13 +94,13 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
     near = np.argsort(misfits[used], kind="stable")[: max(len(used) // 4, 20)]
     errors = unit * surrogate.errors[near]
     error_cov = errors.T @ errors / len(near)
+    root = root_of(np.eye(len(axes)) + error_cov)
 
     def predict(samples: Array) -> Array:
         x = (coordinates.points(samples) - centre) / scales
         return unit * surrogate.process.predict(x).reshape(len(x), -1)
 
     def whitened(samples: Array) -> Array:
-        root = root_of(np.eye(len(axes)) + error_cov)
         return linalg.solve_triangular(root, (predict(samples) + axes @ level).T, lower=True).T
 
     target, sizes = Measured.of(np.zeros(len(axes)), 1), round_sizes(_SAMPLES, size, rounds=_ROUNDS)

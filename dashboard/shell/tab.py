@@ -94,12 +94,12 @@ class Tab:
         if request["type"] == "open":
             link = links.read(request["query"], self._chapters)
             return bool(link.chapter and link.chapter.heavy(link.settings))
-        if request["type"] not in ("set", "ahead"):
+        if request["type"] != "set":
             return request["type"] in ("receive", "export")
         if (chapter := self._chapters.get(state.chapter)) is None:
             return False
         now = {} if request.get("reset") else state.values[state.chapter]
-        return request["type"] == "set" and chapter.heavy(now | request["values"])
+        return chapter.heavy(now | request["values"])
 
     def _chunk(self, batch: float, name: str, size: int, offset: int, content: str) -> Reply:
         with _SEATING:

@@ -116,7 +116,7 @@ def frame(controls: Poisson) -> Frame:
 
 
 def _is_heavy(settings: Settings) -> bool:
-    """With three or more components, the kernel estimate takes a step for each pair of samples.
+    """With three or more components, the kernel estimate can take a step for each pair of samples.
 
     Up to 20,000 that is under half a second, and far less than starting a process for it.
     """
