@@ -8,7 +8,8 @@ from scipy import special
 
 from core.caching import cached_property
 from core.checks import Array
-from core.sampled.distributions import Curve, Normal
+from core.densities import Normal
+from core.sampled.distributions import Curve
 from core.sampled.kde import KDE
 from core.sampled.problem import DensityProblem
 from core.verdict import Verdict
@@ -99,7 +100,7 @@ class PowerProblem:
 
     def updated(self, points: Array) -> Array:
         """Q′(λ) π_obs(Q(λ)): the initial density cancels, because Q is one to one."""
-        return self.slope(points) * np.exp(self.observed.logpdf(self.forward(points)))
+        return self.slope(points) * self.observed.pdf(self.forward(points))
 
     def posterior(self, points: Array) -> Array:
         return np.exp(self._log_joint(points) - self._log_evidence)

@@ -10,9 +10,10 @@ import numpy as np
 from scipy import special
 
 from core.checks import Array
+from core.densities import Normal
 from core.maps.mean_error import wme_map
 from core.sampled.context import Context
-from core.sampled.distributions import Curve, Normal
+from core.sampled.distributions import Curve
 from core.sampled.problem import Bounds, DensityProblem
 
 LOAD = 120.0
@@ -31,8 +32,8 @@ class Population:
     spread: float
 
     def density(self, stiffness: Array) -> Array:
-        logs = Normal(0, self.spread).logpdf(np.log(stiffness[:, None] / self.medians))
-        return np.exp(logs) @ self.shares / stiffness
+        logs = np.log(stiffness[:, None] / self.medians)
+        return Normal(0, self.spread).pdf(logs) @ self.shares / stiffness
 
     def below(self, stiffness: Array) -> Array:
         """The share of the springs that are softer than each value."""

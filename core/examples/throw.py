@@ -7,9 +7,10 @@ from scipy import special
 
 from core.caching import cached_property
 from core.checks import Array
+from core.densities import Normal
 from core.linear.problem import LinearProblem
 from core.sampled.context import Context
-from core.sampled.distributions import Curve, Normal
+from core.sampled.distributions import Curve
 from core.sampled.kde import KDE
 from core.sampled.problem import DensityProblem
 
@@ -84,21 +85,18 @@ class Throw:
     def densities(self, sample: int) -> tuple[float, float]:
         """The predicted and the observed density at one sample's distance."""
         output = self.outputs[[sample]]
-        return float(self._kde.pdf(output)[0]), float(np.exp(self.observed.logpdf(output))[0])
+        return float(self._kde.pdf(output)[0]), float(self.observed.pdf(output)[0])
 
     def kernels(self, most: int) -> Array:
         """The first few of the bumps whose sum that is, one to a row."""
         width = self.outputs.std(ddof=1) * self.count**-0.2
-        bumps = Normal(0, width).logpdf(DISTANCES - self.outputs[:most, None])
-        return np.exp(bumps) / self.count
+        return Normal(0, width).pdf(DISTANCES - self.outputs[:most, None]) / self.count
 
     def ratio(self) -> Curve:
         """Within the samples' range, beyond which the kernel estimate means nothing."""
         within = (self.outputs.min() <= DISTANCES) & (self.outputs.max() >= DISTANCES)
-        return Curve(
-            DISTANCES[within],
-            np.exp(self.observed.logpdf(DISTANCES[within])) / self.predicted[within],
-        )
+        distances = DISTANCES[within]
+        return Curve(distances, self.observed.pdf(distances) / self.predicted[within])
 
     def contour(self, output: float) -> Array:
         """The throws that go this far."""

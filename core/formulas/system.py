@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from core.checks import InputError
+from core.densities import Density
 from core.files.terms.names import suggestion
 from core.formulas.arithmetic import CONSTANTS, FUNCTIONS, OPERATORS, Formula
-from core.formulas.densities import Density
+from core.formulas.densities import named
 from core.formulas.parsing import Statement
 from core.formulas.tokens import Token
 from core.words import listed, quoted
@@ -183,7 +184,7 @@ class System:
     def _density(self, statement: Statement) -> Density:
         assert statement.call
         with np.errstate(all="ignore"):
-            return Density.named(statement.call, list(map(self._number, statement.formulas)))
+            return named(statement.call, list(map(self._number, statement.formulas)))
 
     def _number(self, formula: Formula) -> float:
         needed, known = self.needs([formula]), dict(CONSTANTS)

@@ -1,23 +1,10 @@
 """The densities of one parameter of a linear problem, or of one output."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from core.checks import Array
+from core.densities import Normal
 from core.linear.problem import LinearProblem
-
-
-class Normal(NamedTuple):
-    mean: float
-    deviation: float
-
-    @property
-    def peak(self) -> float:
-        return float(1 / (self.deviation * np.sqrt(2 * np.pi)))
-
-    def __call__(self, x: Array) -> Array:
-        return self.peak * np.exp(-0.5 * ((x - self.mean) / self.deviation) ** 2)
 
 
 def of_parameter(problem: LinearProblem, index: int) -> dict[str, Normal]:

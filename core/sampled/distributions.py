@@ -1,7 +1,6 @@
 """Read a density in any of the forms that people have one, and smooth weighted samples."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,24 +18,6 @@ class Curve(NamedTuple):
 
     x: Array
     density: Array
-
-
-@dataclass(frozen=True)
-class Normal:
-    """SciPy's frozen distributions take a millisecond to make, which a slider would feel."""
-
-    centre: float
-    sigma: float
-
-    def logpdf(self, points: Array) -> Array:
-        z = (points - self.centre) / self.sigma
-        return -(z**2) / 2 - np.log(np.sqrt(2 * np.pi) * self.sigma)
-
-    def mean(self) -> float:
-        return self.centre
-
-    def var(self) -> float:
-        return self.sigma**2
 
 
 def log_density(name: str, density: Any, points: Array) -> Array:

@@ -139,10 +139,10 @@ def _on_data(
 ) -> tuple[dict[str, Columns], View]:
     grid = exact.grid
     q, slope = exact.forward(grid), exact.slope(grid)
-    top = ceiling(max(2, 1.1 * float(np.exp(exact.likelihood.logpdf(np.array(exact.mean))))))
+    top = ceiling(max(2, 1.1 * float(exact.likelihood.pdf(exact.mean))))
     data = {
         "predicted": _within(q, exact.predicted(grid), top),
-        "observed": xy(q, np.exp(exact.observed.logpdf(q))),
+        "observed": xy(q, exact.observed.pdf(q)),
         "pushed_posterior": _within(q, exact.posterior(grid) / slope, top),
         "pushed_updated": xy(q, exact.updated(grid) / slope),
     }

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from core import labels
 from core.caching import cached_property
 from core.checks import Array, InputError
+from core.densities import Uniform
 from core.files.terms.records import Ensemble
 from core.sampled.distributions import log_density
 from core.sampled.regression import root_of
@@ -28,41 +30,13 @@ def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
     return shares + 2.0**-31  # clear of 0, as the grid of 30 bits is of 1
 
 
-@dataclass(frozen=True)
-class _Uniform:
-    """SciPy's own takes a millisecond to make and a tenth of one to call, which a slider feels."""
-
-    low: float
-    high: float
-
-    def ppf(self, shares: Any) -> Array:
-        return self.low + np.asarray(shares) * (self.high - self.low)
-
-    def logpdf(self, values: Array) -> Array:
-        inside = (self.low <= values) & (values <= self.high)
-        return np.where(inside, -np.log(self.high - self.low), -np.inf)
-
-
-@dataclass(frozen=True)
-class _Newer:
-    """One of SciPy's newer distributions, such as `stats.Normal`, under the older names."""
-
-    inner: Any
-
-    def ppf(self, shares: Any) -> Any:
-        return self.inner.icdf(shares)
-
-    def cdf(self, values: Array) -> Any:
-        return self.inner.cdf(values)
-
-    def logpdf(self, values: Array) -> Any:
-        return self.inner.logpdf(values)
-
-
 def classic(initial: Any) -> Any:
+    """SciPy's newer distributions, such as `stats.Normal`, under the older names."""
     if isinstance(initial, list | tuple):
         return [classic(each) for each in initial]
-    return _Newer(initial) if hasattr(initial, "icdf") else initial
+    if hasattr(initial, "icdf"):
+        return SimpleNamespace(ppf=initial.icdf, cdf=initial.cdf, logpdf=initial.logpdf)
+    return initial
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +77,7 @@ class Initial:
     @classmethod
     def box(cls, bounds: Array) -> "Initial":
         """Uniform between a low and a high bound for each parameter."""
-        return cls([_Uniform(*ends) for ends in bounds.tolist()], len(bounds))
+        return cls([Uniform(*ends) for ends in bounds.tolist()], len(bounds))
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         if not isinstance(self.density, list):
@@ -169,7 +143,7 @@ def drawable(initial: Any, samples: Array) -> Initial:
             "uniform, normal, loguniform or SciPy distributions"
         )
     if initial is None:
-        initial = [_Uniform(column.min(), column.max()) for column in samples.T]
+        initial = [Uniform(column.min(), column.max()) for column in samples.T]
     found = Initial.of(initial, samples.shape[1])
     if found.size != samples.shape[1]:
         raise InputError(f"initial has {found.size} parameters, and the runs {samples.shape[1]}")

@@ -10,8 +10,9 @@ import numpy as np
 
 from core import LinearProblem, Verdict
 from core.checks import AUTO
+from core.densities import Normal
 from core.files.sheets import Sheet
-from core.linear.marginals import Normal, of_output, of_parameter
+from core.linear.marginals import of_output, of_parameter
 from core.linear.planes import Plane
 from core.words import beside, counted, rounded
 from dashboard.chapters.linear.controls import Linear, keeping
@@ -159,18 +160,18 @@ def _span(usual: np.ndarray, now: np.ndarray) -> tuple[float, float]:
 def _densities(name: str, label: str, now: dict[str, Normal], usual: dict[str, Normal]) -> Drawn:
     # A density far wider than the rest shows as a floor, and leaves the room to them.
     wide, *narrow = usual.values()
-    shown = [*narrow, wide] if wide.deviation < 8 * max(n.deviation for n in narrow) else narrow
-    ends = np.array([each.mean + each.deviation * np.array([-3, 3]) for each in shown])
-    left, right = _span(ends, np.array([each.mean for each in [*now.values()][1:]]))
+    shown = [*narrow, wide] if wide.sigma < 8 * max(n.sigma for n in narrow) else narrow
+    ends = np.array([each.span for each in shown])
+    left, right = _span(ends, np.array([each.centre for each in [*now.values()][1:]]))
     # One with no spread is drawn as a spike.
     least = 1e-4 * (right - left)
-    peaks = [each.peak for each in now.values() if each.deviation > least]
+    peaks = [float(each.pdf(each.centre)) for each in now.values() if each.sigma > least]
     top = ceiling(1.05 * max(peaks, default=1 / least))
     data = {}
     for kind, each in now.items():
-        x = np.r_[np.linspace(left, right, 41), each.mean + _STEPS * each.deviation]
+        x = np.r_[np.linspace(left, right, 41), each.centre + _STEPS * each.sigma]
         x = np.sort(x.clip(left, right))
-        curve = (x, each(x)) if each.deviation > least else (np.full(2, each.mean), np.r_[0, top])
+        curve = (x, each.pdf(x)) if each.sigma > least else (np.full(2, each.centre), np.r_[0, top])
         data[f"{name}_{kind}"] = xy(*curve)
     filled = f"{name}_{[*now][1]}"
     data[f"{filled}_area"] = under(*data[filled].values())
@@ -219,7 +220,7 @@ def _sentence(problem: LinearProblem, name: str, densities: dict[str, Normal]) -
         left, least = number(whole.mismatch(whole.mud_point)), number(whole.fit.chi_squared)
         return f"{start}. Unreduced, MUD leaves a mismatch of {left}, where the least is {least}."
     _, mud, bayes = (
-        f"{beside(each.mean, each.deviation)}\xa0±\xa0{number(each.deviation, 2)}".replace("-", "−")
+        f"{beside(each.centre, each.sigma)}\xa0±\xa0{number(each.sigma, 2)}".replace("-", "−")
         for each in densities.values()
     )
     return f"{start}. For {name}, MUD gives {mud} and MAP gives {bayes}."

@@ -6,14 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from core import InputError
+from core.densities import Density, Logarithmic
 from core.examples.typed import DECAY
 from core.files.terms.source import Source
 from core.files.writing import csv_bytes
 from core.formulas.columns import read_table
-from core.formulas.densities import Density
 from core.formulas.fitting import RUNS
 from core.formulas.model import Model
-from core.words import beside
+from core.words import beside, rounded
 from dashboard.kit.controls import (
     Controls,
     Dial,
@@ -54,6 +54,11 @@ def middle(density: Density) -> float:
     """The median, as a round number."""
     low, median = density.ppf([0.25, 0.5])
     return float(beside(median, median - low))
+
+
+def _span(density: Density) -> tuple[float, float]:
+    low, high = density.span
+    return rounded(low, 14), rounded(high, 14)
 
 
 @pooled(HANDS, lambda: Dial(label="Parameter", doc="Moves your own curve, and not the estimate."))
@@ -133,13 +138,13 @@ class Typed(Controls):
 
     def limits(self) -> dict[str, tuple[float, float]]:
         model = self._good
-        spans = {name: each.span for name, each in zip(HANDS, model.densities, strict=False)}
+        spans = dict(zip(HANDS, map(_span, model.densities), strict=False))
         return spans | {"used": (1, len(model.rows)), "components": (1, len(model.parameters))}
 
     def stops(self, name: str) -> list[float]:
         density = dict(zip(HANDS, self._good.densities, strict=False)).get(name)
-        if density and density.logarithmic and density.span[1] > 30 * density.span[0]:
-            return sorted({*density.span, *logarithmic(*density.span)})
+        if isinstance(density, Logarithmic) and (span := _span(density))[1] > 30 * span[0]:
+            return sorted({*span, *logarithmic(*span)})
         return super().stops(name)
 
     def options(self) -> dict[str, Sequence[Any]]:

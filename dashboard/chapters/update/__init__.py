@@ -3,9 +3,9 @@
 import numpy as np
 
 from core import DensityProblem, Verdict
+from core.densities import Normal
 from core.examples import throw
 from core.examples.throw import DISTANCES, Throw
-from core.sampled.distributions import Normal
 from dashboard.chapters.update.tour import TOUR
 from dashboard.kit.chapter import Chapter
 from dashboard.kit.concepts import GUIDE, INITIAL, MAP, MUD, OBSERVED, PREDICTED, TRUTH
@@ -66,7 +66,7 @@ def frame(controls: Update) -> Frame:
         return _costs(case)
     problem, lit = case.problem, controls.sample - 1
     samples, outputs = case.samples[:MOST_DRAWN], case.outputs[:MOST_DRAWN]
-    curve = np.exp(observed.logpdf(DISTANCES))
+    curve = observed.pdf(DISTANCES)
     least_top = max(0.28, 1.1 * curve.max()) if layer >= OBSERVATION else 0.15
     top, numbers = ceiling(max(least_top, 1.1 * case.predicted.max())), np.arange(len(outputs))
     if layer < PREDICTION:
@@ -120,8 +120,7 @@ def _weighed(case: Throw, controls: Update) -> tuple[dict[str, Columns], View]:
     if controls.divide:
         factors, line = problem.ratio[:MOST_DRAWN], xy(*case.ratio())
     else:
-        factors = np.exp(case.observed.logpdf(outputs))
-        line = xy(DISTANCES, np.exp(case.observed.logpdf(DISTANCES)))
+        factors, line = case.observed.pdf(outputs), xy(DISTANCES, case.observed.pdf(DISTANCES))
     data = {f"{name}_factor": line, "lit_factor": xy(outputs[lit], factors[lit])}
     if controls.divide:
         data["unchanged"] = xy(DISTANCE.span, 1)
