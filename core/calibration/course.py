@@ -49,7 +49,7 @@ class Course:
         self._runner, self._saved, self._belief = runner, saved, belief
         self._given = self._measured = given
         self._components, self._seed, self._quick = components, seed, quick
-        self._campaign = Campaign.empty(belief, 0)
+        self._campaign = Campaign.empty(belief, runner.columns)
         self._notes: list[str] = []
         self._differences: list[Array] = []
         self._search: Search | None = None
@@ -82,7 +82,7 @@ class Course:
         self._settle()
         campaign, runner = self._campaign, self._runner
         notes, warnings = list(self._notes), [runner.halt] * bool(runner.halt)
-        if failed := int(np.sum(~campaign.finished)):
+        if (failed := int(np.sum(~campaign.finished))) and not self._quick:
             first = f" The first: {runner.first_failure}" * bool(runner.first_failure)
             notes.append(f"{counted(failed, 'run')} failed, and Λ is taken to end there.{first}")
         if self._differences:
@@ -98,7 +98,8 @@ class Course:
             whole = samples, self._belief.logpdf(samples)
             directions = counted(len(self._subspace.axes), "informed direction")
             notes.append(f"The runs were placed in {directions}, and drawn freely in the rest.")
-        more = f"Set runs to {2 * runner.budget:,}; with the same folder, none is made twice."
+        again = "; with the same folder, none is made twice" * (not self._quick)
+        more = f"Set runs to {2 * runner.budget:,}{again}."
         context = Context(names, self._given.names, more_runs=more, searching=self._lost())
         found = campaign.estimate(self._measured, self._components, context, whole)
         return found.remarking(notes, warnings)
@@ -140,23 +141,18 @@ class Course:
             plan = self._measured, self._components, count, self._seed, planner
             points, sources = self._campaign.next_round(*plan)
             if self._subspace:
-                if (made := self._in_subspace(points, sources)) is None:
+                if (lifted := self._in_subspace(points, sources)) is None:
                     return
-                values, heights = made
+                values, heights = lifted
             else:
                 values = runner.run(points)
-                if not runner.broken and failing_tail(values) < len(values) + len(
-                    self._campaign.sources
-                ):
+                any_finished = self._campaign.sources or failing_tail(values) < len(values)
+                if any_finished and not runner.broken:
                     self._saved.add(points, values, sources)
         # Runs that were lost to an outage say nothing about where the model fails.
         kept = len(values) - failing_tail(values) if runner.halt else len(values)
-        campaign = (
-            self._campaign
-            if self._campaign.sources
-            else Campaign.empty(self._belief, values.shape[1])
-        )
-        self._campaign = campaign.extended(points[:kept], values[:kept], sources[:kept], heights)
+        made = points[:kept], values[:kept], sources[:kept]
+        self._campaign = self._campaign.extended(*made, heights)
         if self._differences:
             with suppress(Halted):
                 self._note_differences(runner.probe(points[:1]) - values[:1])

@@ -87,9 +87,11 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
         )
     misfits = measured.misfits(values)
     used = _training_runs(misfits)
-    coordinates = real.coordinates
-    points = coordinates.points(samples[used])
+    points = real.coordinates.points(samples[used])
     centre, scales = points.mean(axis=0), np.maximum(points.std(axis=0), 1e-300)
+
+    def scaled(samples: Array) -> Array:
+        return (real.coordinates.points(samples) - centre) / scales
 
     residuals = measured.merged.residuals(values[used])
     level = residuals.mean(axis=0)
@@ -99,7 +101,7 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
     axes = axes[:_MOST_COMPONENTS][spreads[:_MOST_COMPONENTS] > 1e-5 * spreads[0]]
     unit = spreads[0] / np.sqrt(len(used))
     scores = (residuals - level) @ axes.T / unit
-    table = np.c_[(points - centre) / scales, scores].round(6).astype(np.float32) + 0
+    table = np.c_[scaled(samples[used]), scores].round(6).astype(np.float32) + 0
     surrogate = _fitted(table.tobytes(), len(used), size)
 
     unexplained = np.sum(surrogate.errors**2) / np.sum(scores**2)
@@ -117,12 +119,9 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
     error_cov = errors.T @ errors / len(near)
     root = root_of(np.eye(len(axes)) + error_cov)
 
-    def predict(samples: Array) -> Array:
-        x = (coordinates.points(samples) - centre) / scales
-        return unit * surrogate.process.predict(x).reshape(len(x), -1)
-
     def whitened(samples: Array) -> Array:
-        return linalg.solve_triangular(root, (predict(samples) + axes @ level).T, lower=True).T
+        predicted = unit * surrogate.process.predict(scaled(samples)).reshape(len(samples), -1)
+        return linalg.solve_triangular(root, (predicted + axes @ level).T, lower=True).T
 
     target, sizes = Measured.of(np.zeros(len(axes)), 1), round_sizes(_SAMPLES, size, rounds=_ROUNDS)
     campaign = Campaign.empty(real.initial, len(axes)).run(
@@ -132,36 +131,29 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
     more = f"The surrogate cannot resolve this; {_INSTEAD}."
     context = replace(study.context, more_runs=more, fit=measured.fit(values, misfits, samples))
     error = float(np.sqrt(np.linalg.eigvalsh(error_cov)[-1]))
-    poor = (
-        f"The surrogate is poor near the answer: its error there is {error:.2g} times the noise"
-        if error > _POOR
-        else ""
-    )
+    poor = f"The surrogate is poor near the answer: its error there is {error:.2g} times the noise"
     # Errors that a few runs hold come from a jump or a kink, and are not like noise.
-    if poor and effective_count(np.sum(errors**2, axis=1)) < len(near) / 4:
-        context = replace(
-            context, doubt=context.doubt or (f"{poor}, and uneven.", f"{_INSTEAD.capitalize()}.")
-        )
+    uneven = error > _POOR and effective_count(np.sum(errors**2, axis=1)) < len(near) / 4
+    if uneven and not context.doubt:
+        context = replace(context, doubt=(f"{poor}, and uneven.", f"{_INSTEAD.capitalize()}."))
     result = campaign.estimate(target, components, context)
-    best = np.full(values.shape[1], np.nan)
-    white = level + predict(result.problem.mud_point[None])[0] @ axes
-    best[measured.merged.columns] = measured.merged.data + measured.merged.noise.colour(white)
     note = (
         f"The samples are a surrogate's, fitted to {len(used):,} runs. Cross-validated, it "
         f"explains {min(1 - unexplained, 0.9999):.2%} of their variance, and near the data its "
         f"error is up to {error:.2g} times the noise. The intervals include that."
     )
-    x = (coordinates.points(result.problem.samples) - centre) / scales
-    outputs = _emulated(study.outputs, surrogate, values[used], near, x)
+    outputs = _emulated(
+        study.outputs, surrogate, values[used], near, scaled(result.problem.samples)
+    )
     return replace(
         result,
         outputs=outputs,
         measured=measured,
         values=values,
-        mud_run=best,
         surrogate_error=error,
         notes=[note, *result.notes],
-        warnings=[f"{poor}, so the intervals are its own, not those of the data."] * bool(poor),
+        warnings=[f"{poor}, so the intervals are its own, not those of the data."]
+        * (error > _POOR),
     )
 
 

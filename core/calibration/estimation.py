@@ -1,5 +1,6 @@
 """From an ensemble and observations, matched by name, to an estimate or to the next runs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,9 +53,8 @@ def estimate(
     elif study.in_rounds:
         campaign = study.campaign()
         notes = [*notes, f"The runs are weighed as {campaign.rounds} rounds."]
-        result = campaign.estimate(
-            study.measured, chosen.components, study.context, outputs=study.outputs
-        )
+        result = campaign.estimate(study.measured, chosen.components, study.context)
+        result = replace(result, outputs=study.outputs)
     else:
         result = _from_one_round(study, chosen.map, chosen.components)
     return result.remarking(notes, study.warnings + _between_whole(study) * study.in_rounds)
@@ -113,18 +113,8 @@ def _from_one_round(study: Study, kind: str, components: Components | None) -> E
         )
     if problem.kernel_samples < len(samples):
         notes.append(f"The predicted density comes from {problem.kernel_samples:,} of the runs.")
-    best = values[problem.mud_index]
-    return Estimate(
-        study.names,
-        measured,
-        kind,
-        explained,
-        problem,
-        values,
-        best,
-        notes=notes,
-        outputs=study.outputs,
-    )
+    found = study.names, measured, kind, explained, problem, values
+    return Estimate(*found, notes=notes, outputs=study.outputs)
 
 
 def _outputs(

@@ -73,10 +73,8 @@ def fit(
             raise
         cause = run.failures.most_common(1)[0][0]
         raise InputError(f"Nearly every run fails: {cause}. Check the initial densities.") from None
-    # What `calibrate` says of failures and of more runs is in terms of Python.
-    problem, more = found.problem, f"Set runs to {2 * runs:,}."
-    problem.context = replace(problem.context, more_runs=more, doubt=run.doubt(problem.interval()))
-    found = replace(found, notes=[each for each in found.notes if "failed, and Λ" not in each])
+    problem = found.problem
+    problem.context = replace(problem.context, doubt=run.doubt(problem.interval()))
     failed, given_up = run.remarks()
     return found.remarking([*model.notes, *notes, *failed], given_up)
 

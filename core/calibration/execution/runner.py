@@ -46,7 +46,7 @@ class Matched:
 
 
 class Quick:
-    """Marks a model whose runs cost less than the planning of their round."""
+    """Marks a typed model: a run costs less than its planning, and it words its own failures."""
 
 
 class Halted(Exception):
@@ -70,7 +70,7 @@ class Runner:
         saved: Checkpoints,
         progress: Callable[[int], object],
     ) -> None:
-        self._run, self._columns, self._saved, self._progress = run, columns, saved, progress
+        self._run, self.columns, self._saved, self._progress = run, columns, saved, progress
         self.budget, self.spent, self.halt = budget, 0, ""
         self.first_failure = ""
         self.broken = False
@@ -90,15 +90,13 @@ class Runner:
     def run(self, samples: Array) -> Array:
         """A row for each, with NaN if it failed."""
         done = self._run(samples)
-        values = done.table(self._columns)
+        values = done.table(self.columns)
         self.spent += len(samples)
         self.first_failure = self.first_failure or "".join(map(str, done.failures[:1]))
         self._remember(samples, values)
         if done.stopped:
-            self.halt, self.broken = (
-                "The executor stopped, so this is from the runs until then.",
-                True,
-            )
+            self.broken = True
+            self.halt = "The executor stopped, so this is from the runs until then."
         elif failing_tail(values) >= SUSPICIOUS and self._is_down(error := done.failures[-1].error):
             self.halt = (
                 f"Every run has begun to fail, with {type(error).__name__}: {error}. This is from "

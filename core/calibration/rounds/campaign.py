@@ -132,7 +132,6 @@ class Campaign:
         components: Components | None,
         context: Context,
         whole: tuple[Array, Array] | None = None,
-        outputs: Outputs | None = None,
     ) -> Estimate:
         """`context` needs only the names and the advice, and a fit if not of these runs.
 
@@ -142,12 +141,11 @@ class Campaign:
         samples = self.samples[self.finished] if whole is None else whole[0]
         fit = context.fit or measured.fit(values, focus.misfits, samples)
         problem = focus.problem(context.knowing("pca", focus.useful, fit, focus.misfits), whole)
-        shares, best = focus.explained_variance, values[problem.mud_index]
+        shares = focus.explained_variance
         fewer = isinstance(components, int) and components > len(shares)
         notes = [f"Near the answer the runs hold only {counted(len(shares), 'component')}."] * fewer
-        names = list(context.parameters)
-        found = names, measured, "pca", shares, problem, values, best
-        outputs = outputs or Outputs(measured.merged.names, measured.merged.columns)
+        found = list(context.parameters), measured, "pca", shares, problem, values
+        outputs = Outputs(measured.merged.names, measured.merged.columns)
         return Estimate(*found, notes=notes, outputs=outputs)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core import checks, labels
+from core.caching import cached_property
 from core.calibration.study.settings import Settings
 from core.calibration.terms.measured import Measured
 from core.checks import InputError, is_auto
@@ -66,11 +67,11 @@ class Pairing:
             raise InputError(f"{seen.source}: no observation has a value")
         return cls(ensemble, seen, columns, counts, notes)
 
-    @property
+    @cached_property
     def observed(self) -> NDArray[np.intp]:
         return np.unique(self.columns[self.counts])
 
-    @property
+    @cached_property
     def idle(self) -> set[int]:
         """The columns whose observations are listed, but missing or of no weight."""
         unweighted = replace(self.observations, names=self.observations.idle, times=None)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from core.calibration.study.pairing import Pairing
 from core.checks import Array, InputError
 from core.files.roles import codes
 from core.files.tables import vocabulary
@@ -19,8 +20,9 @@ _SOME_RUNS = 2000
 _PREDICTED = ("a prediction", "a function of the parameters", "absent from many runs")
 
 
-def unfit_for_parameters(ensemble: Ensemble, listed_columns: Collection[int]) -> dict[int, str]:
+def unfit_for_parameters(pairing: Pairing) -> dict[int, str]:
     """For each column that the observations do not list, what it is; empty for a parameter."""
+    ensemble, listed_columns = pairing.ensemble, {*pairing.observed.tolist(), *pairing.idle}
     free = [at for at in range(len(ensemble.names)) if at not in listed_columns]
     if ensemble.parameters:
         return {at: "" if at < len(ensemble.parameters) else "a prediction" for at in free}
@@ -143,18 +145,13 @@ def _follows(parameters: Array, values: Array, *, surely: bool) -> bool:
     return bool(curve < 0.02 and 1e-4 < plane > 10 * curve if surely else curve < 0.1)
 
 
-def parameter_columns(
-    ensemble: Ensemble,
-    observed: Collection[int],
-    idle: Collection[int],
-    parameters: Sequence[str] | None,
-    density: int | None,
-    notes: list[str],
-) -> list[int]:
-    """`idle` columns have an observation that does not count, and `density` is the initial one."""
+def roles(
+    pairing: Pairing, parameters: Sequence[str] | None, density: int | None, notes: list[str]
+) -> tuple[list[int], NDArray[np.intp]]:
+    """The columns of the parameters, and of the outputs. `density` is that of the initial one."""
+    ensemble, observed, kinds = pairing.ensemble, pairing.observed.tolist(), dict[int, str]()
     if parameters is None:
-        kinds = unfit_for_parameters(ensemble, {*observed, *idle})
-        kinds.pop(-1 if density is None else density, None)
+        kinds = {at: kind for at, kind in unfit_for_parameters(pairing).items() if at != density}
         parameters = [ensemble.names[at] for at, kind in kinds.items() if not kind]
         if not parameters:
             raise InputError(f"no column of {ensemble.source} is left to be a parameter")
@@ -170,21 +167,15 @@ def parameter_columns(
             name = quoted(ensemble.names[column])
             raise InputError(f"parameters names {name}, which is already {taken[column]}")
         taken[column] = "listed"
-    return columns
 
-
-def output_columns(
-    ensemble: Ensemble, observed: Collection[int], others: Collection[int | None]
-) -> NDArray[np.intp]:
-    """The observed columns, and those beside the `others` that hold an unobserved prediction."""
-    left = [at for at in range(len(ensemble.names)) if at not in observed and at not in others]
-    if left:
-        kinds = unfit_for_parameters(ensemble, observed)
+    outputs = {*observed, *(pairing.idle - taken.keys())}
+    if left := set(range(len(ensemble.names))) - {*outputs, *taken}:
+        kinds = kinds or unfit_for_parameters(pairing)
         # A parameter that the user has left out stands before every prediction.
-        left = [
-            at for at in left if kinds[at] in _PREDICTED or (not kinds[at] and at > min(observed))
-        ]
-    return np.union1d(np.array(list(observed), np.intp), np.array(left, np.intp))
+        outputs |= {
+            at for at in left if kinds[at] in _PREDICTED or (not kinds[at] and at > observed[0])
+        }
+    return columns, np.array(sorted(outputs), np.intp)
 
 
 def not_taken(ensemble: Ensemble, kinds: dict[int, str]) -> list[str]:

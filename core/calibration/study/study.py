@@ -53,12 +53,8 @@ class Study:
         pairing = readings.Pairing.of(ensemble, observations)
         measured = pairing.measured(settings, notes)
         density = initials.density_column(ensemble, initial)
-        chosen = selection.parameter_columns(
-            ensemble, pairing.observed.tolist(), pairing.idle, settings.parameters, density, notes
-        )
+        chosen, columns = selection.roles(pairing, settings.parameters, density, notes)
         names, samples = [ensemble.names[index] for index in chosen], ensemble.values[:, chosen]
-        listed_columns = {*pairing.observed.tolist(), *pairing.idle} - {*chosen, density}
-        columns = selection.output_columns(ensemble, listed_columns, {*chosen, density})
         headings = [ensemble.names[at] for at in columns]
         outputs = Outputs(headings, columns, np.array(list(map(readings.stem, headings))))
         measured = readings.chosen(measured, settings.measurements, settings.excluded, notes)
@@ -74,7 +70,7 @@ class Study:
         drawn &= ~_repeated(samples, predictions, ensemble.first_round & finished, notes)
         values = ensemble.values if drawn.all() else ensemble.values[drawn]
         samples, finished, first = samples[drawn], finished[drawn], ensemble.first_round[drawn]
-        marks = list(compress(ensemble.tags or (), drawn))
+        marks = list(compress(ensemble.tags or [""] * len(drawn), drawn))
         if first.sum() < least_runs(len(names)) and not first.all():
             raise InputError(
                 f"{ensemble.source}: round 1 is missing; give the first runs, which have no "
@@ -99,20 +95,20 @@ class Study:
         study = cls(
             ensemble.source, names, measured, outputs, *runs, initial, context, notes, warnings
         )
-        return study._examined(first)
+        return study._examined()
 
-    def _examined(self, first: NDArray[np.bool_]) -> "Study":
+    def _examined(self) -> "Study":
         """With warnings on the design. The gravest also keeps the verdict from being fine."""
-        rounds = np.array([tags.round_of(tag) for tag in self.tags or [""] * len(first)])
+        rounds = np.array([tags.round_of(tag) for tag in self.tags])
         crowded = design.crowded_failures(self.samples, self.finished, rounds, self.names)
-        odd = design.misdrawn(self.samples[first], self.initial, self.names)
+        odd = design.misdrawn(self.first_samples, self.initial, self.names)
         warnings = [*self.warnings, crowded or design.many_failures(self.finished), odd]
         doubts = [(crowded, "Run those again, or narrow the range.")] * bool(self.in_rounds)
         if odd:
             advice = (
                 f"Give the first iteration alone; proposed runs must keep their column {ROUND}."
             )
-            doubts.append((design.iterated(self.samples[first]), advice))
+            doubts.append((design.iterated(self.first_samples), advice))
             warnings.append(doubts[-1][0] and " ".join(doubts[-1]))
         context = replace(self.context, doubt=next((each for each in doubts if each[0]), None))
         return replace(self, context=context, warnings=list(filter(None, warnings)))
@@ -122,16 +118,20 @@ class Study:
         return any(self.tags)
 
     @property
+    def first_samples(self) -> Array:
+        """Those of round 1."""
+        return self.samples[[not tag for tag in self.tags]] if self.in_rounds else self.samples
+
+    @property
     def good_values(self) -> Array:
         return self.values if self.finished.all() else self.values[self.finished]
 
     def campaign(self) -> Campaign:
-        marks = self.tags or [""] * len(self.samples)
+        marks, first = self.tags, self.first_samples
         try:
             drawn, sources = tags.read(marks, self.samples)
         except InputError as error:
             raise InputError(f"{self.source}, column {ROUND}: {error}") from None
-        first = self.samples[[not tag for tag in marks]]
         # Rounding moves a value a little. Another column's, or another row's, is far off.
         steps = design.steps(self.samples)
         allowed = np.maximum(0.05 * np.maximum(np.abs(drawn), np.ptp(first, axis=0)), steps)
@@ -161,10 +161,9 @@ class Study:
     @property
     def whole(self) -> list[str]:
         """The parameters that round 1 gave a few whole values, which proposals pass between."""
-        first = self.samples[[not tag for tag in self.tags or [""] * len(self.samples)]]
         few = [
             not np.any(each % 1) and len(np.unique(each)) < min(len(each) / 3, 30)
-            for each in first.T
+            for each in self.first_samples.T
         ]
         return list(compress(self.names, few))
 
@@ -173,9 +172,8 @@ def _in_every_round(ensemble: Ensemble, measured: Measured, warnings: list[str])
     """Without the outputs that were added in a later round, which would fail the whole first."""
     if not ensemble.tags:
         return measured
-    added = ~np.isfinite(measured.predictions(ensemble.values[ensemble.first_round])).sum(
-        axis=0
-    ).astype(bool)
+    first = measured.predictions(ensemble.values[ensemble.first_round])
+    added = np.isfinite(first).sum(axis=0) == 0
     if not 0 < added.sum() < len(added):
         return measured
     names = listed(list(compress(measured.names, added)))

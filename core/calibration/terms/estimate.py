@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from core.calibration.terms.measured import Measured
 from core.calibration.terms.outputs import Outputs
 from core.checks import Array
@@ -13,7 +15,7 @@ from core.words import counted
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Summarised):
-    """`values` holds the runs in use, and `mud_run` the same columns at the MUD point.
+    """`values` holds the runs in use.
 
     Where the samples are a surrogate's, `surrogate_error` is its error in Q, in units of the noise.
     """
@@ -24,7 +26,6 @@ class Estimate(Summarised):
     explained_variance: Array | None
     problem: DensityProblem
     values: Array
-    mud_run: Array
     surrogate_error: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -38,6 +39,15 @@ class Estimate(Summarised):
     @property
     def sigma(self) -> Array:
         return self.measured.merged.noise.sigma
+
+    @property
+    def mud_run(self) -> Array:
+        """The columns of `values` at the MUD point. A surrogate has only the outputs."""
+        if self.surrogate_error is None:
+            return self.values[self.problem.mud_index]
+        run = np.full(self.values.shape[1], np.nan)
+        run[self.outputs.columns] = self.forecast().mud
+        return run
 
     def forecast(self, level: float = 0.95, noise: bool = False) -> Forecast:
         """Every output under the updated density; with `noise`, a new measurement of it."""

@@ -66,22 +66,16 @@ class Pair:
     def observations(self) -> Observations:
         return self.pairing.observations
 
-    @cached_property
-    def observed(self) -> np.ndarray:
-        return self.pairing.observed
-
     @property
     def measurements(self) -> int:
-        return len(self.observed)
+        return len(self.pairing.observed)
 
     @cached_property
     def kinds(self) -> dict[str, str]:
         """For each column that is not observed, why it is no parameter; empty if it is one."""
-        idle, names = self.pairing.idle, self.ensemble.names
-        kinds = selection.unfit_for_parameters(self.ensemble, {*self.observed.tolist(), *idle})
-        return {
-            names[at]: kind for at, kind in (dict.fromkeys(idle, "a prediction") | kinds).items()
-        }
+        idle = dict.fromkeys(self.pairing.idle, "a prediction")
+        kinds = idle | selection.unfit_for_parameters(self.pairing)
+        return {self.ensemble.names[at]: kind for at, kind in kinds.items()}
 
     @property
     def proposed(self) -> list[str]:
@@ -94,7 +88,7 @@ class Pair:
             return float(np.median(self.observations.sigma[self.pairing.counts]))
         if self.observations.noiseless:
             return PAPER_SIGMA
-        values = self.ensemble.values[:1000, self.observed]
+        values = self.ensemble.values[:1000, self.pairing.observed]
         values = values[np.all(np.abs(values) < 1e100, axis=1)]
         spread = (
             np.ptp(np.quantile(values, [0.16, 0.84], axis=0), axis=0).mean() if len(values) else 0
