@@ -35,12 +35,3 @@ def free_line(problem: LinearProblem, reach: float) -> Array:
     """Two far-apart points of the line through λ₀ on which the modified regulariser is zero."""
     along = problem.mud_gain[:, 0] / np.linalg.norm(problem.mud_gain[:, 0])
     return problem.initial_mean + np.outer([-reach, reach], along)
-
-
-def solution_lines(problem: LinearProblem, reach: float) -> Array:
-    """For each output, two far-apart points of the line on which it equals its datum."""
-    lengths = np.linalg.norm(problem.A, axis=1, keepdims=True)
-    normals = problem.A / lengths
-    feet = normals * (problem.y - problem.b)[:, None] / lengths
-    along = normals[:, ::-1] * [-reach, reach]
-    return np.stack([feet - along, feet + along], axis=1)

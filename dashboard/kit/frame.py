@@ -119,12 +119,9 @@ def supported(value: float, resolution: float) -> str:
     return number(float(beside(value, resolution)), 15 if resolution > 0 else 4)
 
 
-def interval(ends: ArrayLike, digits: int = 3) -> str:
+def interval(ends: ArrayLike) -> str:
     """Two ends, with enough digits to tell them apart."""
     low, high = np.asarray(ends, dtype=float).tolist()
     if np.isnan(low):
         return "none yet"
-    if low < high:
-        low, high = (float(beside(end, high - low)) for end in (low, high))
-        digits = 15
-    return f"{number(low, digits)} to {number(high, digits)}"
+    return f"{supported(low, high - low)} to {supported(high, high - low)}"

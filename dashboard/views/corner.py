@@ -9,10 +9,9 @@ from core import DensityProblem
 from core.sampled.distributions import thin
 from core.sampled.problem import Bounds
 from core.sampled.regression import mean_and_cov
-from core.words import beside
 from dashboard.kit.concepts import GUIDE, INITIAL, MUD, TRUTH
 from dashboard.kit.figures import Axis, Figure, Fills, Labels, Lines, Points
-from dashboard.kit.frame import Columns, at, boxes, number, xy
+from dashboard.kit.frame import Columns, at, boxes, supported, xy
 
 MOST = 6
 _DOTS = 1500
@@ -74,7 +73,7 @@ def corner(
 
     longest = 44 // size
     ranges = [
-        " to ".join(number(float(beside(end, 3 * (b - a))), 15) for end in (a, b))
+        " to ".join(supported(end, 3 * (b - a)) for end in (a, b))
         for a, b in zip(low, high, strict=True)
     ]
     data |= {

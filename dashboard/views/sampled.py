@@ -11,7 +11,6 @@ from core.noise.fit import Fit
 from core.sampled.distributions import thin
 from core.sampled.pairs import informed_of_pair
 from core.sampled.problem import Bounds
-from core.words import beside
 from dashboard.kit.concepts import GUIDE, INITIAL, MUD, OBSERVED, TRUTH
 from dashboard.kit.figures import Axis, Figure, Fills, Labels, Layer, Lines, Points
 from dashboard.kit.frame import (
@@ -183,9 +182,7 @@ def _ridge_axes(
         decade = 10 ** np.floor(np.log10((high - low) / 4.5))
         step = next(decade * each for each in (1, 2, 5, 10) if 4.5 * decade * each >= high - low)
         for value in step * np.arange(np.ceil(low / step - 1e-9), high / step + 1e-9):
-            marks.append(
-                ((value - low) / (high - low), floor, number(float(beside(value, step)), 15))
-            )
+            marks.append(((value - low) / (high - low), floor, supported(value, step)))
     x, y, text = map(np.array, zip(*marks, strict=True))
     numbered = (y == y.min()) | (not shared)
     return {
