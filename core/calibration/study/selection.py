@@ -52,7 +52,7 @@ def _by_itself(name: str, values: Array) -> str:
 
 
 def _counters(ensemble: Ensemble, left: list[int], seen: Collection[int]) -> list[int]:
-    """Whole numbers that rise, or go in even steps, and that no prediction follows."""
+    """Whole numbers that rise, go in even steps or are a shuffled count, and move no prediction."""
     first = ensemble.values[ensemble.first_round]
     varied = any(
         len(np.unique(first[:, at])) > len(first) / 2 and np.any(first[:, at] % 1) for at in left
@@ -65,8 +65,9 @@ def _counters(ensemble: Ensemble, left: list[int], seen: Collection[int]) -> lis
         if values[0] in (0, 1) and np.all(steps == 1):
             return True
         even = steps.all() and np.mean(steps == np.median(steps)) > 0.8
-        rising = varied and steps.min() >= 0
-        return bool(even or rising) and not _moves(values, first[:, list(seen)[:200]])
+        rising, ranked = varied and steps.min() >= 0, np.diff(np.sort(values))
+        shuffled = varied and ranked.all() and np.mean(ranked == 1) > 0.8
+        return bool(even or rising or shuffled) and not _moves(values, first[:, list(seen)[:200]])
 
     return [at for at in left if counts(first[:, at])]
 

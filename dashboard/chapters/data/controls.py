@@ -35,27 +35,10 @@ from dashboard.kit.previews import Preview
 
 TYPED = "as typed"
 _MOST_OFFERED = 500
-_OF_THE_NOISE = (
-    "noise",
-    "sigma",
-    "auto_sigma",
-    "percent",
-    "apart",
-    "correlation",
-    "exclude",
-    "first",
-    "last",
-)
-_OF_THE_DATA = ("parameters", "components", "emulate", *_OF_THE_NOISE, "initial", "across", "up")
-_OF_ENSEMBLES = (
-    "source",
-    "rounds",
-    "reading",
-    "map",
-    "auto_components",
-    "distributions",
-    "seed",
-    *_OF_THE_DATA[:-2],
+_OF_A_LINEAR_PROBLEM = {"mode", "problem", "across", "up"}
+_OF_THE_DATA = (
+    *("parameters", "components", "emulate", "initial", "across", "up", "first", "last", "exclude"),
+    *("noise", "sigma", "auto_sigma", "percent", "apart", "correlation"),
 )
 
 
@@ -259,8 +242,8 @@ class Data(Controls):
             "across": len(self.plotted()) < 2,
             "up": len(self.plotted()) < 2,
         }
-        hidden = {name for name, is_unused in unused.items() if is_unused}
-        return hidden | set(_OF_ENSEMBLES) if self.mode == "linear" else hidden
+        idle = self.declared().keys() - _OF_A_LINEAR_PROBLEM if self.mode == "linear" else ()
+        return {*idle, *(name for name, is_unused in unused.items() if is_unused)}
 
     def reset(self) -> None:
         self._unreadable = ""

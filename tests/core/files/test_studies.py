@@ -14,6 +14,7 @@ from tests.core.files.test_kinds import RUNS, dated, with_column
 IDS = [f"r{at}" for at in range(120)]
 TABLE = with_column("run", IDS)
 HALVES = slice(1, 61), slice(61, None)
+SHUFFLED = np.random.default_rng(0).permutation(126)[:120] + 1
 SERIALS = [(day - date(1899, 12, 30)).days for day in s.DAYS]
 
 
@@ -42,6 +43,8 @@ CELLS = {
     "a Markdown fence": [b"```csv\n" + RUNS + b"```\n", b"```\n" + seen() + b"```"],
     "serial dates": [dated(), seen(SERIALS, ("date", "value", "sigma"))],
     "a count in even steps": [text(with_column("Case #", range(100, 1300, 10))), seen()],
+    "even steps, oddly named": [text(with_column("ticket", range(100, 1300, 10))), seen()],
+    "a shuffled count with gaps": [text(with_column("ticket", SHUFFLED)), seen()],
     "a label": [text(with_column("batch", ["wet", "dry"] * 60)), seen()],
     "a goal": [
         text(with_column("phi", np.sum((s.PREDICTIONS - s.DATA) ** 2, axis=1), False)),
@@ -82,6 +85,11 @@ def test_a_run_that_one_side_lacks_has_failed(short, order):
 @pytest.mark.parametrize("kind", CELLS)
 def test_cells_and_columns(kind):
     s.assert_same(estimate(*CELLS[kind]))
+
+
+def test_a_parameter_that_looks_like_a_count_is_known_by_its_effect():
+    rows = [[count, *row[:-1], row[-1] + count] for count, row in zip(SHUFFLED, ROWS, strict=True)]
+    assert estimate(text([["depth", *HEAD], *rows]), seen()).parameters == ["depth", *s.PARAMETERS]
 
 
 def test_brackets_are_negative_numbers():

@@ -35,7 +35,7 @@ def test_failed_runs_are_counted_and_explained(rng):
     t = np.linspace(1, 10, 12)
     table = csv(t=t, y=rng.normal(np.exp(-t / 4), 0.01))
     found = fit(typed("y = exp(-t * sqrt(a)); a ~ between(-0.2, 1)", table), 0.01, runs=400)
-    assert any("failed" in note and "no number" in note for note in found.notes)
+    assert ["no number" in note for note in found.notes if "failed" in note] == [True]
     assert abs(found.problem.mud_point[0] - 1 / 16) < 4 * found.problem.updated_std[0]
     with pytest.raises(InputError, match="Nearly every run fails: the formula gives no number"):
         fit(typed("y = a * 9^9^9^9; a ~ between(1, 2)", table))

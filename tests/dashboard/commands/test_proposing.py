@@ -79,3 +79,14 @@ def test_what_is_missing_or_changed_is_noticed(capsys, rounds):
 
 def test_the_bundled_files_are_what_the_model_writes():
     assert tuple(path.read_text() for path in FIRST) == well.tables()
+
+
+def test_an_output_that_round_1_lacks_is_left_out_with_a_warning(capsys, rounds, tmp_path):
+    rows = list(csv.reader(well.ENSEMBLE.read_text(encoding="utf-8").splitlines()))
+    (first := tmp_path / "first.csv").write_text("\n".join(",".join(row[:-1]) for row in rows))
+    found = result(capsys, first, well.OBSERVATIONS, *rounds)
+    without = json.loads(
+        run(capsys, "estimate", *FIRST, *rounds, "--exclude", rows[0][-1], "--json")[1]
+    )
+    assert f"round 1 does not predict them: {rows[0][-1]}" in found["warnings"][0]
+    assert (found["runs"], found["mud_point"]) == (500, without["mud_point"])
