@@ -8,13 +8,16 @@ import re
 
 from core.checks import InputError
 from core.files.terms.numbers import number
+from core.words import quoted
 
 Entry = float | str
 
 _LONGEST_TEXT = 40
 _BRACKETED = re.compile(r"(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)?\[(.*)\][^\[\]]*", re.DOTALL)
+_QUOTED = re.compile(r"""\s*(["'])((?:(?!\1).)*)\1\s*""")
 # A thousand to some, and one to others.
 _AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}(?:[\s,]\d{3}){1,2}(?:[.,]\d+)?")
 
 
 def entry(text: str) -> Entry:
@@ -31,12 +34,28 @@ def clipped(text: str) -> str:
     return text[:_LONGEST_TEXT] + "…" * (len(text) > _LONGEST_TEXT)
 
 
+def unquoted(text: str) -> str:
+    return found[2] if (found := _QUOTED.fullmatch(text)) else text
+
+
+def check_thousands(text: str) -> None:
+    """In a list of single numbers, 1 200,5 must not pass for two or three."""
+    parts = [each.strip() for each in re.split(r"[;\t\n]", text) if each.strip()]
+    odd = [each for each in parts if isinstance(entry(each), str)]
+    if odd and len(parts) > 1 and all(map(_THOUSANDS.fullmatch, odd)):
+        raise InputError(f"{quoted(odd[0])} may be one number or several; do not mark thousands")
+
+
 def is_bracketed(text: str) -> bool:
     return bool(_BRACKETED.fullmatch(text.strip()))
 
 
 def block(text: str) -> list[list[str]]:
     """Rows of cells. They may differ in length."""
+    return [[unquoted(cell) for cell in row] for row in _rows(text)]
+
+
+def _rows(text: str) -> list[list[str]]:
     if found := _BRACKETED.fullmatch(text.strip()):
         inner = found[1]
         if inner.count("[") != inner.count("]"):
@@ -45,7 +64,8 @@ def block(text: str) -> list[list[str]]:
         return [_spaced(row) for row in rows if row.strip()] or [[""]]
     lines = [line for line in text.splitlines() if line.strip()] or [""]
     if "\t" in text:
-        return [line.split("\t") for line in lines]
+        spare = all(line.endswith("\t") for line in lines)  # an empty column was selected too
+        return [line.removesuffix("\t" * spare).split("\t") for line in lines]
     if len(lines) > 1 and ";" in lines[0].rstrip("; "):
         return [line.split(";") for line in lines]
     if len(lines) == 1 and re.fullmatch(r"[^\s,.;]+,\d+", lines[0].strip()):

@@ -13,9 +13,10 @@ _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 def read_list(text: str) -> Array:
     """A first line that starts with a letter, and opens no list, is a heading."""
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    lines = [line for each in text.splitlines() if (line := blocks.unquoted(each).strip())]
     bracketed = blocks.is_bracketed(text)
     heading = lines.pop(0) if len(lines) > 1 and lines[0][0].isalpha() and not bracketed else ""
+    blocks.check_thousands("\n".join(lines))
     rows = [re.split(r"[\s;]+", line.strip("; ")) for line in lines]
     # Between lines, spaces or semicolons, 12,5 is one number.
     with_commas = [cell for row in rows for cell in row if "," in cell]

@@ -164,7 +164,7 @@ class Sheet:
         read = blocks.clipped if key in NAMES else blocks.entry
         single = key in NAMES and not ({"\t", "\n"} & set(text) or blocks.is_bracketed(text))
         rows = [[text]] if single else blocks.block(text)
-        flat = [read(cell.strip("'\"")) for row in rows for cell in row]
+        flat = [read(cell) for row in rows for cell in row]
         if len(flat) == 1 and not blocks.is_bracketed(text):
             return self.holding(place, flat[0])
         if key == "A":
@@ -176,6 +176,7 @@ class Sheet:
             return Sheet(self.parts | {key: _part(key, rows, self.shape)})
         if len(at) > 1:
             raise InputError(f"{key} is written in full, so it takes a whole square matrix")
+        blocks.check_thousands(text)
         sheet = self.resized(axis, max(self.shape[axis], at[0] + len(flat)))
         sheet.parts[key][at[0] : at[0] + len(flat)] = flat
         return sheet

@@ -21,6 +21,7 @@ def sheet(**arguments):
         "1\t-2.5\r\n3\t400\r\n",
         "1\t−2,5\n3\t4E2",
         "1;-2,5\n3;400",
+        '"1"\t"-2.5"\t\n"3"\t"400"\t',
         "1,-2.5\n3,400",
         "1 -5/2\n3 400",
         "[1 -2.5; 3 400]",
@@ -33,6 +34,11 @@ def sheet(**arguments):
 def test_a_pasted_matrix_replaces_the_old_one(text):
     problem = sheet().pasted(CORNER, text).problem
     assert (problem.A.tolist(), problem.y.tolist()) == ([[1, -2.5], [3, 400]], [1, 2])
+
+
+def test_a_column_with_thousands_marked_is_not_taken_for_a_longer_one():
+    with pytest.raises(InputError, match="may be one number or several"):
+        sheet().pasted(("y", (0,)), "980.5\n1,200.5")
 
 
 def test_a_block_spills_from_its_cell_and_brings_its_names():
