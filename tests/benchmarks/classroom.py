@@ -9,6 +9,7 @@ import json
 import random
 import re
 import time
+from bisect import bisect_left
 from itertools import count, cycle
 
 import aiohttp
@@ -24,6 +25,9 @@ from tests.browser import driver
 VIEWERS, SECONDS = 100, 60
 ARGUMENTS = "class", "--address", "127.0.0.1"
 CLASS = [*driver.COMMAND, *ARGUMENTS]
+# In these, some sliders solve a whole problem anew, at ten to twenty times the cost of a frame.
+COSTLY = ("model", "tomography")
+LIGHTER = [name for name in CHAPTERS if name not in COSTLY]
 
 
 class Viewer:
@@ -80,7 +84,7 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
     viewer, rng, waits, faults = Viewer(), random.Random(seed), [], 0
     opened = await viewer.connect(server, chapter)
     values, data, reply = opened["values"], opened["data"], opened
-    shown, usual = dict(values), dict(values)
+    shown, usual, offered = dict(values), dict(values), opened["stops"]
     sliders = [name for name in opened["stops"] if not opened["hidden"][name]]
     if seated:
         await seated.wait()
@@ -89,8 +93,8 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
         # A move that is held up behind the last one is waiting already.
         due = start + pace * move
         await asyncio.sleep(due - time.perf_counter())
-        stops = opened["stops"][name := rng.choice(sliders)]
-        home = stops.index(usual[name])
+        stops = offered[name := rng.choice(sliders)]
+        home = bisect_left(stops, usual[name])
         values[name] = rng.choice(
             [stop for stop in stops[max(home - 3, 0) : home + 4] if stop != values[name]]
         )
@@ -98,6 +102,9 @@ async def attend(server, chapter, seed, moves, pace=1.0, seated=None):
         waits.append(time.perf_counter() - due)
         shown |= reply.get("values", {})
         faults += bool(reply.get("error") or reply["notices"])
+        # One slider may shorten another's range, and move it with that.
+        offered |= (shortened := reply.get("stops", {}))
+        values |= {each: shown[each] for each in shortened}
         faults += any(shown[each] != values[each] for each in sliders)
         data |= reply.get("data", {})
     await viewer.close()
@@ -128,11 +135,11 @@ def cpu_seconds(server):
     return sum(sum(process.cpu_times()[:2]) for process in server.processes())
 
 
-def checked_lesson():
+def checked_lesson(chapters):
     """The 95th percentile of the waits, their median, the CPU's time a move, and the faults."""
     with driver.Server(CLASS) as server:
         before = cpu_seconds(server)
-        results = asyncio.run(lesson(server, VIEWERS, CHAPTERS))
+        results = asyncio.run(lesson(server, VIEWERS, chapters))
         waits, faults, pictures = zip(*results, strict=True)
         cost = (cpu_seconds(server) - before) / np.size(waits)
         wrong = sum(faults) + server.log.count("Traceback")
@@ -143,12 +150,24 @@ def checked_lesson():
     return *np.percentile(waits, [95, 50]), cost, wrong
 
 
+def most_viewers(chapters, most, held, step=20):
+    """Upward from a number that is `held`, or else downward."""
+    if held:
+        while slow_wait(most + step, chapters=chapters) < 0.5:
+            most += step
+        return most
+    fewer = range(most - step, 0, -step)
+    return next((each for each in fewer if slow_wait(each, chapters=chapters) < 0.5), 0)
+
+
 def rows():
-    tails, medians, costs, faults = zip(*(checked_lesson() for _ in range(3)), strict=True)
-    slow, wrong = np.median(tails), sum(faults)
-    # The release lacks two chapters, one of them costly, so its lesson is the lighter.
+    lessons = (checked_lesson(LIGHTER) for _ in range(3))
+    tails, medians, costs, faults = zip(*lessons, strict=True)
+    slow_in_all, *_, faults_in_all = checked_lesson(CHAPTERS)
+    slow, wrong = np.median(tails), sum(faults) + faults_in_all
+    # The release lacks several chapters, one of them costly, so its lesson is the lighter.
     theirs = release.command(*ARGUMENTS), [name for name in CHAPTERS if name in release.FIRST_HAS]
-    work = f"{VIEWERS} viewers: 95th percentile, the middle of three lessons"
+    work = f"{VIEWERS} viewers, none in {' or '.join(COSTLY)}: 95th percentile, middle of three"
     result = "; ".join(
         f"{duration(tail)} (median {duration(median)}, {duration(cost)} of CPU a move)"
         for tail, median, cost in zip(tails, medians, costs, strict=True)
@@ -156,13 +175,10 @@ def rows():
     against = duration(slow_wait(VIEWERS, *theirs))
     yield Row(work, duration(slow), against, result, "< 500 ms", slow < 0.5)
     yield Row("Errors, or another viewer's state", str(wrong), "", "", "0", wrong == 0)
-    most, step = VIEWERS, 20
-    if slow < 0.5:
-        while slow_wait(most + step) < 0.5:
-            most += step
-    else:
-        most = next((each for each in range(most - step, 0, -step) if slow_wait(each) < 0.5), 0)
-    yield Row("The most viewers within that", str(most), "", "", f"≥ {VIEWERS}", most >= VIEWERS)
+    for where, chapters, wait in (("those", LIGHTER, slow), ("all", CHAPTERS, slow_in_all)):
+        most = most_viewers(chapters, VIEWERS, wait < 0.5)
+        work = f"The most viewers within that, in {where} chapters"
+        yield Row(work, str(most), "", "", f"≥ {VIEWERS}", most >= VIEWERS)
 
     with driver.Server(CLASS) as server:
         first, last = (asyncio.run(visits(server, number)) for number in (20, 180))
