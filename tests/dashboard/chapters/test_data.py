@@ -182,7 +182,7 @@ def test_three_files_may_come_one_at_a_time():
 
 
 def test_roles_can_be_changed_and_the_script_follows(tmp_path):
-    rows = kinds.with_column("job", np.random.default_rng(0).permutation(120) + 1000)
+    rows = kinds.with_column("job", np.random.default_rng(0).permutation(9000)[:120])
     files = {"runs.csv": studies.text(rows), "seen.csv": studies.seen()}
     controls = loaded(files)
     assert (roles(controls)["job"], roles(controls)["h2"]) == ("parameter", "prediction")
