@@ -92,7 +92,8 @@ class Server:
     def stop(self):
         processes = self.processes()
         for process in processes:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):  # a worker ends by itself when its server does
+                process.kill()
         self.process.wait()
 
     __enter__ = start
