@@ -7,7 +7,7 @@ import math
 import re
 
 from core.checks import InputError
-from core.files.terms.numbers import number
+from core.files.terms.numbers import ambiguous, grouped, number
 from core.words import quoted
 
 Entry = float | str
@@ -15,9 +15,6 @@ Entry = float | str
 _LONGEST_TEXT = 40
 _BRACKETED = re.compile(r"(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)?\[(.*)\][^\[\]]*", re.DOTALL)
 _QUOTED = re.compile(r"""\s*(["'])((?:(?!\1).)*)\1\s*""")
-# A thousand to some, and one to others.
-_AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
-_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}(?:[\s,]\d{3}){1,2}(?:[.,]\d+)?")
 
 
 def entry(text: str) -> Entry:
@@ -25,7 +22,8 @@ def entry(text: str) -> Entry:
     text = text.strip()
     above, slash, below = text.partition("/")
     value = number(above) / (number(below) or math.nan) if slash else number(text)
-    return value if math.isfinite(value) and not _AMBIGUOUS.fullmatch(text) else clipped(text)
+    unclear = "," in text and ambiguous(text)
+    return value if math.isfinite(value) and not unclear else clipped(text)
 
 
 def clipped(text: str) -> str:
@@ -42,8 +40,17 @@ def check_thousands(text: str) -> None:
     """In a list of single numbers, 1 200,5 must not pass for two or three."""
     parts = [each.strip() for each in re.split(r"[;\t\n]", text) if each.strip()]
     odd = [each for each in parts if isinstance(entry(each), str)]
-    if odd and len(parts) > 1 and all(map(_THOUSANDS.fullmatch, odd)):
-        raise InputError(f"{quoted(odd[0])} may be one number or several; do not mark thousands")
+
+    def is_one_number(part: str) -> bool:
+        # Billions are rarer than a wrapped list, and 100 200 alone is a pair.
+        found = grouped(part)
+        return bool(found and part.count(found["mark"]) <= 2 and (parts[1:] or found["decimals"]))
+
+    if odd and all(map(is_one_number, odd)):
+        raise InputError(
+            f"{quoted(odd[0])} may be one number or several; leave thousands unmarked, "
+            "or put a list in [brackets]"
+        )
 
 
 def is_bracketed(text: str) -> bool:

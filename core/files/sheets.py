@@ -167,6 +167,8 @@ class Sheet:
         flat = [read(cell) for row in rows for cell in row]
         if len(flat) == 1 and not blocks.is_bracketed(text):
             return self.holding(place, flat[0])
+        if not set(text) & set(";\t\n"):
+            blocks.check_thousands(text)
         if key == "A":
             return self._matrix(at, rows, blocks.is_bracketed(text))
         axis = _PARTS[key][0][0]

@@ -10,13 +10,10 @@ import numpy as np
 from core.checks import Array
 from core.files.formats.workbooks import UNSAVED
 from core.files.terms.names import folded, tidy
-from core.files.terms.numbers import number, respelled
+from core.files.terms.numbers import ambiguous, grouped, number, respelled
 from core.files.terms.source import located
 from core.words import quoted
 
-# Thousands set off by a space or an apostrophe, or by whichever of . and , is not the decimal mark.
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # Fortran leaves the letter out of an exponent of three digits.
 _BARE_EXPONENT = re.compile(r"([.,]\d+)([+-]\d{3})$")
 
@@ -48,9 +45,9 @@ class NumberReader:
         if len(text) > 400:
             return math.nan
         spelled = respelled(tidy(text))
-        either = _EITHER.fullmatch(spelled)
-        if not either and (grouped := _GROUPED.fullmatch(spelled)):
-            spelled = spelled.replace(grouped[1], "")
+        either = ambiguous(spelled)
+        if not either and (found := grouped(spelled)):
+            spelled = spelled.replace(found["mark"], "")
         if not math.isfinite(value := number(_BARE_EXPONENT.sub(r"\1e\2", spelled))):
             return math.nan
         for mark in ".,":

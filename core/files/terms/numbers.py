@@ -5,6 +5,12 @@ import re
 NUMBER = r"[-+−]?[.,]?\d[\d.,]*(?:[eEdD][-+−]?\d+)?"
 # A spreadsheet puts a negative number in brackets.
 looks_numeric = re.compile(rf"\s*({NUMBER}|\((?![-+−]){NUMBER}\))\s*").fullmatch
+# Thousands set off by a space or an apostrophe, or by whichever of . and , is not the decimal mark.
+grouped = re.compile(
+    r"[-+−]?[1-9]\d{0,2}(?P<mark>[\s'’.,])\d{3}(?:\1\d{3})*(?P<decimals>(?!\1)[.,]\d*)?"
+).fullmatch
+# A thousand to some, and one to others.
+ambiguous = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 
 _SPELLINGS = str.maketrans("−–‐‑＋－．DdE", "----+-.eee")
 

@@ -1,4 +1,6 @@
 import json
+import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -36,9 +38,24 @@ def test_a_pasted_matrix_replaces_the_old_one(text):
     assert (problem.A.tolist(), problem.y.tolist()) == ([[1, -2.5], [3, 400]], [1, 2])
 
 
-def test_a_column_with_thousands_marked_is_not_taken_for_a_longer_one():
+@pytest.mark.parametrize(
+    ("place", "text"),
+    [
+        (("y", (0,)), "980.5\n1,200.5"),
+        *product([("y", (0,)), CORNER], ["1 200,5", "-1,200.5", "12\u202f345\u202f678.9"]),
+    ],
+)
+def test_a_number_with_thousands_marked_is_not_taken_for_several(place, text):
     with pytest.raises(InputError, match="may be one number or several"):
-        sheet().pasted(("y", (0,)), "980.5\n1,200.5")
+        sheet().pasted(place, text)
+
+
+@pytest.mark.parametrize(
+    "text", ["100 200", "100,200,300", "1, 200.5", "100 200 300 400.5", "[1 200.5]"]
+)
+def test_a_row_that_only_resembles_one_is_a_row(text):
+    numbers = [float(each) for each in re.findall(r"[\d.]+", text)]
+    assert sheet().pasted(CORNER, text).problem.A[0, : len(numbers)].tolist() == numbers
 
 
 def test_a_block_spills_from_its_cell_and_brings_its_names():
