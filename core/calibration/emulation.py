@@ -101,7 +101,7 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
     axes = axes[:_MOST_COMPONENTS][spreads[:_MOST_COMPONENTS] > 1e-5 * spreads[0]]
     unit = spreads[0] / np.sqrt(len(used))
     scores = (residuals - level) @ axes.T / unit
-    table = np.c_[scaled(samples[used]), scores].round(6).astype(np.float32) + 0
+    table = np.c_[(points - centre) / scales, scores].round(6).astype(np.float32) + 0
     surrogate = _fitted(table.tobytes(), len(used), size)
 
     unexplained = np.sum(surrogate.errors**2) / np.sum(scores**2)

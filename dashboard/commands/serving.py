@@ -110,7 +110,6 @@ def _routes(application: Application | None, hosts: list[str], *, strict: bool) 
         extra_websocket_origins=hosts,
         extra_patterns=[
             ("/", RedirectHandler, {"url": ROUTE[1:], "permanent": False}),
-            (f"{ROUTE}/", RedirectHandler, {"url": f"..{ROUTE}", "permanent": False}),
             (Scripts.ROUTE, Scripts),
         ],
         use_index=False,

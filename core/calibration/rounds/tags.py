@@ -29,7 +29,7 @@ def written(sample: Array, source: Proposal | None) -> str:
 
 
 def round_of(tag: str) -> int:
-    return int(match[2]) if (match := _TAG.fullmatch(tag)) else 1
+    return int(match[2]) if tag and (match := _TAG.fullmatch(tag)) else 1
 
 
 def read(tags: Sequence[str], samples: Array) -> tuple[Array, list[Proposal | None]]:

@@ -99,7 +99,7 @@ class Study:
 
     def _examined(self) -> "Study":
         """With warnings on the design. The gravest also keeps the verdict from being fine."""
-        rounds = np.array([tags.round_of(tag) if tag else 1 for tag in self.tags])
+        rounds = np.array([tags.round_of(tag) for tag in self.tags])
         crowded = design.crowded_failures(self.samples, self.finished, rounds, self.names)
         odd = design.misdrawn(self.first_samples, self.initial, self.names)
         warnings = [*self.warnings, crowded or design.many_failures(self.finished), odd]
