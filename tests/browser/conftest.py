@@ -39,6 +39,21 @@ def new_tab(browser):
 
 
 @pytest.fixture(scope="package")
+def spare(browser):
+    return driver.Tab(browser)
+
+
+@pytest.fixture
+def tab(spare):
+    """For a file or another server. It has been used before, so its scripts are compiled."""
+    spare.problems, spare.sent = [], []
+    spare.page.set_viewport_size({"width": 1366, "height": 768})
+    yield spare
+    spare.leave()
+    assert spare.problems == []
+
+
+@pytest.fixture(scope="package")
 def loaded(server, browser):
     """Tabs that stay open, for loading a page costs more than most tests do."""
     tabs = []
@@ -52,16 +67,22 @@ def visit(server, new_tab, loaded, browser):
     """A tab at this link. Without `options`, it may be one that earlier tests have used."""
     used = []
 
-    def make(query, size=(1366, 768), **options):
+    def make(query, size=(1366, 768), color_scheme="light", **options):
         if options:
             return new_tab(size=size, **options).open(server.url, query)
         if len(used) == len(loaded):
-            loaded.append(driver.Tab(browser).open(server.url))
+            loaded.append(driver.Tab(browser, permissions=["clipboard-read", "clipboard-write"]))
         used.append(tab := loaded[len(used)])
         tab.page.mouse.move(0, 0)
-        tab.page.evaluate("sessionStorage.clear(), localStorage.clear(), scrollTo(0, 0)")
+        tab.page.emulate_media(media="screen", color_scheme=color_scheme)
         tab.page.set_viewport_size({"width": size[0], "height": size[1]})
-        return tab.follow(query)
+        if tab.page.url == "about:blank":
+            tab.open(server.url, query)
+        else:
+            tab.page.evaluate("sessionStorage.clear(), localStorage.clear(), scrollTo(0, 0)")
+            tab.follow(query)
+        tab.sent.clear()
+        return tab
 
     yield make
     problems = [problem for tab in used for problem in tab.problems]

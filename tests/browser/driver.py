@@ -9,12 +9,14 @@ import sys
 import tempfile
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 
+from dashboard.commands import cli
 from dashboard.talks.printing import find_browser
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -29,11 +31,22 @@ _QUIET += ["--disable-component-update", "--disable-sync"]
 _QUIET += ["--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,Translate"]
 
 # MUD_EXPLORER_COMMAND points the tests at another installation, such as a built wheel.
-COMMAND = shlex.split(os.environ.get("MUD_EXPLORER_COMMAND", "")) or [
+_INSTALLED = shlex.split(os.environ.get("MUD_EXPLORER_COMMAND", ""))
+COMMAND = _INSTALLED or [
     sys.executable,
     "-c",
     "import sys; from dashboard.commands.cli import main; sys.exit(main())",
 ]
+
+
+def run(*arguments):
+    """A command that ends by itself. Our own needs no process, which is slow to start."""
+    words = list(map(str, arguments))
+    if _INSTALLED:
+        subprocess.run([*_INSTALLED, *words], check=True)
+        return
+    with ThreadPoolExecutor(1) as aside:  # Playwright has this thread's event loop
+        assert aside.submit(cli.main, words).result() == 0
 
 
 def launch(playwright):
@@ -104,13 +117,17 @@ class Server:
 
 
 class Tab:
-    """A page with the outside network blocked. `problems` collects all that should not happen."""
+    """A page with the outside network blocked.
+
+    `problems` collects all that should not happen, and `sent` each message to the server.
+    """
 
     def __init__(self, browser, size=(1366, 768), **options):
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
         self.page.set_default_timeout(20_000)
-        self.problems = []
+        self.problems, self.sent = [], []
         self.page.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), self._block)
+        self.page.on("websocket", lambda socket: socket.on("framesent", self._overhear))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on(
             "console", lambda line: line.type == "error" and self.problems.append(line.text)
@@ -120,17 +137,17 @@ class Tab:
         self.problems.append(f"outside request: {route.request.url}")
         route.abort()
 
-    def overhear(self):
-        """A list that gains each message that the page sends from its next loading on."""
-        sent = []
-        self.page.on(
-            "websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame))
-        )
-        return sent
+    def _overhear(self, message):
+        self.sent.append(str(message))
 
     def open(self, url, query=""):
+        self.page.context.set_offline(url.startswith("file:"))
         self.page.goto(f"{url}?{query}" if query else url)
         return self.settle()
+
+    def leave(self):
+        """Before its server stops, or the page would report the lost connection."""
+        self.page.goto("about:blank")
 
     def follow(self, query):
         """Go to a link as the Back button does, in a third of the time of loading the page."""

@@ -95,13 +95,10 @@ def test_a_drag_passes_round_values_between_stops_and_keys_return_to_them(visit,
     assert tab.press("ArrowLeft").value(name) in [stop for stop in stops if stop < passed[-1]]
 
 
-def test_a_drag_that_goes_step_by_step_asks_for_each_value_once(server, new_tab):
-    tab = new_tab()
-    sent = tab.overhear()
+def test_a_drag_that_goes_step_by_step_asks_for_each_value_once(visit):
     # More samples than these are too heavy to fetch ahead.
-    slider = tab.open(server.url, "chapter=poisson&knots=3&components=3&samples=20000").slider(
-        "samples"
-    )
+    tab = visit("chapter=poisson&knots=3&components=3&samples=20000")
+    slider = tab.slider("samples")
     slider.hover()
     box = slider.bounding_box()
     for pixels in range(10):
@@ -110,14 +107,13 @@ def test_a_drag_that_goes_step_by_step_asks_for_each_value_once(server, new_tab)
             tab.page.mouse.down()
         tab.settle()
     tab.page.mouse.up()
-    asked = re.findall(r'"set\W+values\W+samples\W+(\d+)', "".join(map(str, sent)))
+    asked = re.findall(r'"set\W+values\W+samples\W+(\d+)', "".join(tab.sent))
     assert 1 < len(asked) == len(set(asked))
 
 
-def test_stale_values_are_dropped(server, new_tab):
-    tab = new_tab()
-    sent = tab.overhear()
-    tab.open(server.url, "chapter=geometry").slider("alpha").evaluate(
+def test_stale_values_are_dropped(visit):
+    tab = visit("chapter=geometry")
+    tab.slider("alpha").evaluate(
         """(range) => {
           for (let i = 0; i <= 60; i++) {
             range.value = i;
@@ -126,7 +122,7 @@ def test_stale_values_are_dropped(server, new_tab):
         }"""
     )
     assert "α = 1,000" in tab.settle().text(".sentence")
-    assert sum("alpha" in frame for frame in sent) == 2
+    assert sum("alpha" in frame for frame in tab.sent) == 2
 
 
 def test_dragging_on_figures(visit):
@@ -160,10 +156,9 @@ def test_a_slider_plays(visit):
     expect(tab.page.locator(".sentence")).to_contain_text("960 records")
 
 
-def test_playing_fetches_only_a_little_ahead(server, new_tab):
-    tab = new_tab()
-    sent = tab.overhear()
-    tab.open(server.url, "chapter=geometry&alpha=0.001").control("alpha").evaluate(
+def test_playing_fetches_only_a_little_ahead(visit):
+    tab = visit("chapter=geometry&alpha=0.001")
+    tab.control("alpha").evaluate(
         """async (control) => {
           const range = control.querySelector("[type=range]");
           const play = control.querySelector("[data-play]");
@@ -172,7 +167,7 @@ def test_playing_fetches_only_a_little_ahead(server, new_tab):
           play.click();
         }"""
     )
-    asked = [json.loads(each) for each in re.findall(r"stops\W+?(\[.*?\])", "".join(sent))]
+    asked = [json.loads(each) for each in re.findall(r"stops\W+?(\[.*?\])", "".join(tab.sent))]
     # It has played to about 0.1, of a range that ends at 1000.
     assert tab.settle().value("alpha") < max(map(max, asked)) <= 2
 

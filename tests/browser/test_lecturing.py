@@ -1,6 +1,7 @@
 """Links, tours, presenting, themes and a lost connection."""
 
 import re
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
@@ -8,12 +9,16 @@ from dashboard.chapters import CHAPTERS
 from tests.browser import driver
 
 
-def test_a_copied_link_gives_the_same_picture(visit, new_tab):
-    tab = visit("chapter=poisson", permissions=["clipboard-read", "clipboard-write"])
-    tab.type("sensors", 40).click("New draw").click("Copy link")
-    link = tab.page.evaluate("navigator.clipboard.readText()")
-    expect(tab.page).to_have_url(link)
-    assert new_tab().open(link).drawn() == tab.drawn()
+def reopened(tab):
+    """Built again from its address alone."""
+    return tab.follow(urlsplit(tab.page.url).query)
+
+
+def test_a_copied_link_gives_the_same_picture(visit, tab):
+    first = visit("chapter=poisson").type("sensors", 40).click("New draw").click("Copy link")
+    link = first.page.evaluate("navigator.clipboard.readText()")
+    expect(first.page).to_have_url(link)
+    assert tab.open(link).drawn() == first.drawn()
 
 
 def test_a_bad_link_falls_back_with_a_notice(visit):
@@ -35,8 +40,7 @@ def test_a_question_comes_before_its_answer(visit):
     assert ("Which of the three" in tab.text(".tour"), tab.value("alpha")) == (True, 1)
     tab.click("Reveal")
     expect(tab.page).to_have_url(re.compile("step=4&reveal=1"))
-    tab.page.reload()
-    assert ("MAP slides" in tab.settle().text(".tour"), tab.value("alpha")) == (True, 0.01)
+    assert ("MAP slides" in reopened(tab).text(".tour"), tab.value("alpha")) == (True, 0.01)
 
 
 def test_a_clicker_walks_from_the_opening_page_into_the_chapters(visit):
@@ -55,8 +59,7 @@ def test_a_figure_enlarges(visit):
     small = plot.bounding_box()["height"]
     tab.click("Enlarge: = J, least at MUD")
     expect(tab.page).to_have_url(re.compile("enlarge=J"))
-    tab.page.reload()
-    assert "50.0%" in tab.settle().type("alpha", 0.25).text(".sentence")
+    assert "50.0%" in reopened(tab).type("alpha", 0.25).text(".sentence")
     assert plot.bounding_box()["height"] > 3 * small
     tab.press("Escape")
     assert plot.bounding_box()["height"] == small
@@ -71,13 +74,11 @@ def test_the_theme_reaches_the_figures(visit):
     assert tab.click("Switch between light and dark").page.evaluate(background) == "#fffefb"
 
 
-def test_a_lost_connection_recovers_with_its_uploads(new_tab, tmp_path):
+def test_a_lost_connection_recovers_with_its_uploads(tab, tmp_path):
     (tmp_path / "runs.csv").write_text("k,y\n" + "\n".join(f"{i},{2 * i}" for i in range(50)))
     (tmp_path / "seen.csv").write_text("name,value,sigma\ny,40,3")
     with driver.Server() as server:
-        tab = (
-            new_tab().open(server.url, "chapter=data").upload(*tmp_path.iterdir()).type("sigma", 5)
-        )
+        tab.open(server.url, "chapter=data").upload(*tmp_path.iterdir()).type("sigma", 5)
         expect(tab.page).to_have_url(re.compile("sigma=5"))
         before = tab.rest().drawn()
         server.stop()
@@ -86,7 +87,7 @@ def test_a_lost_connection_recovers_with_its_uploads(new_tab, tmp_path):
             server.start()
         assert tab.rest().drawn() == before
         assert tab.page.evaluate("indexedDB.databases()") == []
-        tab.page.close()
+        tab.leave()
     tab.problems[:] = [
         each for each in tab.problems if not re.search("ERR_CONNECTION|[Ww]eb[Ss]ocket", each)
     ]

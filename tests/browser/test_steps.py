@@ -98,9 +98,8 @@ def walk_all(tab, label, present, least=0):
     return shares
 
 
-@pytest.mark.parametrize(
-    "size", [(1366, 768), pytest.param((1920, 1080), marks=pytest.mark.wide)], ids=str
-)
+@pytest.mark.wide
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080)], ids=str)
 def test_on_stage_the_figures_fill_the_page_and_all_can_be_read(visit, size):
     shares = walk_all(visit("present=1", size=size), size[0], present=1, least=16)
     print(f"Median {statistics.median(shares.values()):.1%}, least {min(shares.values()):.1%}")
@@ -112,6 +111,13 @@ def test_on_stage_the_figures_fill_the_page_and_all_can_be_read(visit, size):
 @pytest.mark.parametrize(("screen", "present"), [({"size": (1024, 768)}, 0), (PHONE, 1)], ids=str)
 def test_each_step_has_its_figures_formula_and_controls_in_view(visit, screen, present):
     walk_all(visit(f"present={present}", **screen), screen["size"][0], present)
+
+
+def test_one_chapters_steps_are_whole_on_stage(visit):
+    """A sample of the walks above."""
+    tab = visit("chapter=geometry&step=1&present=1")
+    shares, faults = walk(tab, CHAPTERS["geometry"], "sample", least=16)
+    assert (faults, min(shares.values()) >= 0.3) == ({}, True)
 
 
 def test_the_details_are_a_key_press_away(visit):
@@ -177,3 +183,5 @@ def test_a_dark_page_prints_light(visit):
     tab.page.emulate_media(media="print")
     assert min(Image.open(io.BytesIO(plot.screenshot())).resize((1, 1)).getpixel((0, 0))) > 220
     assert plot.bounding_box()["width"] == approx(size, abs=1)
+    tab.page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert tab.page.locator(".explorer").get_attribute("data-theme") == "dark"

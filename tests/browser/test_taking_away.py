@@ -1,9 +1,9 @@
 import io
-import subprocess
 from xml.etree import ElementTree
 
 import pytest
 from PIL import Image
+from playwright.sync_api import expect
 from pytest import approx
 
 from tests.browser import driver
@@ -28,12 +28,11 @@ def test_a_figure_downloads_in_three_formats(visit, chapter, name, label):
     assert f"\n{label}," in files["CSV"].decode()
 
 
-def test_an_exported_slide_works_from_a_file_offline(new_tab, tmp_path):
+def test_an_exported_slide_works_from_a_file_offline(tab, tmp_path):
     path = tmp_path / "slide.html"
-    arguments = ["export", "geometry", "--slider", "alpha", "--set", "variance=0.5", "-o", path]
-    subprocess.run([*driver.COMMAND, *arguments], check=True)
+    driver.run("export", "geometry", "--slider", "alpha", "--set", "variance=0.5", "-o", path)
     assert path.stat().st_size <= 8e6
-    tab = new_tab(offline=True).open(path.as_uri())
+    tab.open(path.as_uri())
     assert tab.page.locator(".formulas .tex .mud").count() == 1
     assert "66.7%" in tab.text(".sentence")
     tab.slider("alpha").press("End")
@@ -42,26 +41,28 @@ def test_an_exported_slide_works_from_a_file_offline(new_tab, tmp_path):
     assert tab.type("alpha", 1).drawn()["map"] == [approx([0.5]), approx([1 / 3])]
 
 
-def test_the_export_button_keeps_the_settings(visit, new_tab, tmp_path):
-    live = visit("chapter=surge&components=1")
+def test_the_export_button_keeps_the_settings(visit, tab, tmp_path):
+    live = visit("chapter=repeated&devices=3")
     live.page.get_by_text("Export for a slide").click()
     live.page.get_by_label("The slider to keep").select_option("sigma")
     (tmp_path / "slide.html").write_bytes(live.download(live.page.get_by_text("Download HTML")))
-    slide = new_tab(offline=True).open((tmp_path / "slide.html").as_uri())
+    slide = tab.open((tmp_path / "slide.html").as_uri())
     ours, served = (each.type("sigma", 0.2).page.locator(".readouts") for each in (slide, live))
     assert ours.inner_html() == served.inner_html()
 
 
-def test_a_chapter_works_as_a_cells_output(new_tab, tmp_path):
+def test_a_chapter_works_as_a_cells_output_and_says_when_its_server_dies(browser, tmp_path):
     """As in JupyterLab, the page around it has a MathJax of its own, and owns the address."""
     (tmp_path / "cell.py").write_text(
         'from dashboard import show\nshow("geometry", alpha=0.25).servable()'
     )
     with driver.Server(driver.panel_serve(tmp_path / "cell.py"), "cell") as server:
-        tab = new_tab()
+        tab = driver.Tab(browser)
         tab.page.add_init_script("window.MathJax = { loader: {}, theirs: true }")
         assert "50.0%" in tab.open(server.url).text(".sentence")
         assert "80.0%" in tab.type("alpha", 1).text(".sentence")
         assert tab.page.locator(".formulas .tex .mud").count() == 1
         assert (tab.page.url, tab.page.evaluate("MathJax.theirs")) == (server.url, True)
-        tab.page.close()
+        assert tab.problems == []
+    expect(tab.page.locator(".notices")).to_contain_text("does not answer")
+    tab.page.close()

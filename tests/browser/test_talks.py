@@ -47,10 +47,6 @@ AS_SHOWN = """(all) => all.map((innerHTML) =>
   Object.assign(document.createElement("div"), { innerHTML }).innerHTML)"""
 
 
-def run(*arguments, command=driver.COMMAND):
-    subprocess.run([*command, *map(str, arguments)], check=True)
-
-
 def serve(path):
     return driver.Server((*driver.COMMAND, "talk", str(path), "--no-browser"))
 
@@ -84,12 +80,12 @@ def check_positions(tab, session, chapter, step, query, stride=9):
 
 @pytest.mark.wide
 def test_the_example_talk_served_and_exported(new_tab, tmp_path):
-    run("talk", EXAMPLE, "-o", tmp_path / "talk.html")
+    driver.run("talk", EXAMPLE, "-o", tmp_path / "talk.html")
     talk = slides.read(EXAMPLE).slides
     assert len(talk) == 10
     with serve(EXAMPLE) as server:
         live = new_tab().open(server.url)
-        copy = new_tab(offline=True).open((tmp_path / "talk.html").as_uri())
+        copy = new_tab().open((tmp_path / "talk.html").as_uri())
         for chapter, step, query in beats(talk):
             for tab in (live, copy):
                 check_stage(tab, step, query)
@@ -113,25 +109,29 @@ def test_the_example_talk_served_and_exported(new_tab, tmp_path):
     assert all(each.title in text for each, text in zip(talk.values(), pages, strict=True))
 
 
-def test_a_copied_slide_is_shown_once_saved_and_printed(visit, new_tab, tmp_path):
-    path = tmp_path / "my.md"
-    path.write_text("# First <script>document.title = 'run'</script>\n")
-    page = visit("chapter=geometry", permissions=["clipboard-read", "clipboard-write"])
-    page.type("alpha", 0.25).click("Copy as a slide")
-    copied = page.page.evaluate("navigator.clipboard.readText()")
+@pytest.fixture(scope="module")
+def rehearsal(browser, tmp_path_factory):
+    """A talk's file, and the address that shows whatever is saved in it."""
+    (path := tmp_path_factory.mktemp("talk") / "my.md").write_text("# Nothing yet")
     with serve(path) as server:
-        tab = new_tab().open(server.url)
-        assert "<script>" in tab.text(".tour")
-        path.write_text(copied, encoding="utf-8")
-        expect(tab.page.locator(".sentence")).to_contain_text("50.0%")
-        path.write_text(copied.replace("alpha=0.25", "alpha=x"), encoding="utf-8")
-        expect(tab.page.locator(".notices")).to_contain_text("line 6: Could not use alpha=x")
-        assert "80.0%" in tab.type("alpha", 1).text(".sentence")
-        path.write_text(copied + "# Thanks", encoding="utf-8")
-        expect(tab.page.locator(".count")).to_have_text("1 / 2")
-        assert tab.text(".notices") == ""
-        tab.page.close()
-    run("talk", path, "-o", tmp_path / "my.pdf")
+        yield path, server.url
+
+
+def test_a_copied_slide_is_shown_once_saved_and_printed(visit, rehearsal, tab, tmp_path):
+    path, url = rehearsal
+    page = visit("chapter=geometry").type("alpha", 0.25).click("Copy as a slide").page
+    copied = page.evaluate("navigator.clipboard.readText()")
+    path.write_text("# First <script>document.title = 'run'</script>\n")
+    expect(tab.open(url).page.locator(".tour")).to_contain_text("<script>")
+    path.write_text(copied, encoding="utf-8")
+    expect(tab.page.locator(".sentence")).to_contain_text("50.0%")
+    path.write_text(copied.replace("alpha=0.25", "alpha=x"), encoding="utf-8")
+    expect(tab.page.locator(".notices")).to_contain_text("line 6: Could not use alpha=x")
+    assert "80.0%" in tab.type("alpha", 1).text(".sentence")
+    path.write_text(copied + "# Thanks", encoding="utf-8")
+    expect(tab.page.locator(".count")).to_have_text("1 / 2")
+    assert tab.text(".notices") == ""
+    driver.run("talk", path, "-o", tmp_path / "my.pdf")
     first, last = (each.extract_text() for each in PdfReader(tmp_path / "my.pdf").pages)
     assert ("least squares" in first, "Thanks" in last) == (True, True)
 
@@ -139,7 +139,7 @@ def test_a_copied_slide_is_shown_once_saved_and_printed(visit, new_tab, tmp_path
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "some" / "path"
-    run("export", "--course", "-o", folder)
+    driver.run("export", "--course", "-o", folder)
     return folder
 
 
@@ -151,7 +151,7 @@ def unpacked(course, name):
 @pytest.mark.wide
 def test_the_course_from_a_file(course, new_tab):
     assert sum(each.stat().st_size for each in course.rglob("*")) <= 30e6
-    tab, session = new_tab(offline=True), Session(CHAPTERS)
+    tab, session = new_tab(), Session(CHAPTERS)
     tab.open((course / "index.html").as_uri(), "present=1")
     for chapter in CHAPTERS.values():
         reels = unpacked(course, chapter.name)["reels"]
@@ -189,7 +189,7 @@ def test_the_course_takes_links_and_says_what_it_cannot_do(course, new_tab):
 
 @pytest.mark.wide
 def test_a_first_view_of_the_course_is_light(course, new_tab):
-    tab, loaded = new_tab(offline=True), []
+    tab, loaded = new_tab(), []
     tab.page.on("request", lambda request: loaded.append(urlsplit(request.url)))
     tab.open((course / "index.html").as_uri(), "chapter=poisson&step=1")
     paths = [Path(url2pathname(each.path)) for each in loaded if each.scheme == "file"]
@@ -205,9 +205,9 @@ def test_a_first_view_of_the_course_is_light(course, new_tab):
         ("densities --slider power --figure output --figure parameter", ["output", "parameter"]),
     ],
 )
-def test_a_slide_fits_its_frame(new_tab, tmp_path, arguments, figures):
-    run("export", *arguments.split(), "-o", tmp_path / "slide.html")
-    tab = new_tab(offline=True).open((tmp_path / "slide.html").as_uri())
+def test_a_slide_fits_its_frame(tab, tmp_path, arguments, figures):
+    driver.run("export", *arguments.split(), "-o", tmp_path / "slide.html")
+    tab.open((tmp_path / "slide.html").as_uri())
     for width, height in ((640, 360), (960, 540), (1600, 360), (700, 900), (1920, 1080)):
         tab.page.set_viewport_size({"width": width, "height": height})
         tab.settle()
@@ -221,8 +221,8 @@ def test_a_slide_fits_its_frame(new_tab, tmp_path, arguments, figures):
 
 
 @pytest.mark.skipif(not REVEAL.exists(), reason="needs reveal.js, from npm install")
-def test_a_slide_hands_the_keys_back_to_reveal(new_tab, tmp_path):
-    run("export", "geometry", "--slider", "alpha", "-o", tmp_path / "slide.html")
+def test_a_slide_hands_the_keys_back_to_reveal(tab, tmp_path):
+    driver.run("export", "geometry", "--slider", "alpha", "-o", tmp_path / "slide.html")
     for name in ("reveal.js", "reveal.css"):
         shutil.copy(REVEAL / name, tmp_path)
     (tmp_path / "deck.html").write_text(
@@ -232,7 +232,8 @@ def test_a_slide_hands_the_keys_back_to_reveal(new_tab, tmp_path):
         '<script src="reveal.js"></script>'
         '<script>Reveal.initialize({ transition: "none" })</script>'
     )
-    page = new_tab(offline=True).page
+    page = tab.page
+    page.context.set_offline(True)
     page.goto((tmp_path / "deck.html").as_uri())
     frame = page.frame_locator("iframe")
     slider = frame.locator("[data-control=alpha] input[type=range]")
@@ -250,40 +251,41 @@ def test_a_slide_hands_the_keys_back_to_reveal(new_tab, tmp_path):
         page.evaluate("Reveal.slide(0)")
 
 
-@pytest.mark.skipif(not (driver.ROOT / ".git").exists(), reason="needs the repository's history")
-def test_a_slide_from_the_release_still_opens(new_tab, tmp_path):
+@pytest.mark.wide
+@pytest.mark.skipif(not release.AT_HAND, reason="needs the repository's history")
+def test_a_slide_from_the_release_still_opens(tab, tmp_path):
     path = tmp_path / "old.html"
-    run("export", "repeated", "--slider", "devices", "-o", path, command=release.command())
-    tab = new_tab(offline=True).open(path.as_uri())
+    subprocess.check_call(release.command("export", "repeated", "--slider", "devices", "-o", path))
+    tab.open(path.as_uri())
     assert tab.text(".sentence") != tab.type("devices", 1).text(".sentence")
 
 
-def test_pictures_reach_the_audience_and_notes_only_the_speaker(new_tab, tmp_path):
-    shutil.copy(ASSETS / "pictures" / "model.png", tmp_path / "rig.png")
-    (tmp_path / "a.svg").write_text(
+def test_pictures_reach_the_audience_and_notes_only_the_speaker(rehearsal, tab, tmp_path):
+    path, url = rehearsal
+    shutil.copy(ASSETS / "pictures" / "model.png", path.with_name("rig.png"))
+    path.with_name("a.svg").write_text(
         '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="60" onload="alert(1)">'
         '<image href="https://example.org/a.png"/><circle r="40"/></svg>'
     )
-    (path := tmp_path / "my.md").write_text(
+    path.write_text(
         "---\ntitle: Rigs\ndate: 1 May\n---\n# The rig\n![A rig](rig.png) ![A disc](a.svg)\n\n"
         "::: notes\nBreathe, $x^2$.\n:::\n# Numbers\n| a | b |\n|---|---|\n| 1 | 2 |\n"
     )
-    run("talk", path, "-o", tmp_path / "my.html")
-    with serve(path) as server:
-        copy = new_tab(offline=True).open((tmp_path / "my.html").as_uri())
-        for tab in (new_tab().open(server.url), copy):
-            assert "1 May" in tab.text(".tour")
-            with tab.page.expect_popup() as opened:
-                tab.page.keyboard.press("s")
-            expect(opened.value.locator("footer")).to_have_text("Next: The rig")
-            opened.value.keyboard.press("PageDown")
-            expect(opened.value.locator("main")).to_contain_text("Breathe")
-            for words in ("A rig", "A disc"):
-                picture = tab.page.locator(".tour").get_by_alt_text(words)
-                assert picture.evaluate("async (it) => (await it.decode(), it.offsetHeight)") > 50
-            assert "Breathe" not in tab.text("body")
-            assert tab.press("PageDown").page.locator(".tour td").count() == 2
-    copy.page.wait_for_selector("#sheets[data-ready]", state="attached")
-    copy.page.pdf(path=tmp_path / "my.pdf", prefer_css_page_size=True)
+    driver.run("talk", path, "-o", tmp_path / "my.html")
+    for address in (url, (tmp_path / "my.html").as_uri()):
+        expect(tab.open(address).page.locator(".tour")).to_contain_text("1 May")
+        with tab.page.expect_popup() as opened:
+            tab.settle().page.keyboard.press("s")
+        with opened.value as notes:
+            expect(notes.locator("footer")).to_have_text("Next: The rig")
+            notes.keyboard.press("PageDown")
+            expect(notes.locator("main")).to_contain_text("Breathe")
+        for words in ("A rig", "A disc"):
+            picture = tab.page.locator(".tour").get_by_alt_text(words)
+            assert picture.evaluate("async (it) => (await it.decode(), it.offsetHeight)") > 50
+        assert "Breathe" not in tab.text("body")
+        assert tab.press("PageDown").page.locator(".tour td").count() == 2
+    tab.page.wait_for_selector("#sheets[data-ready]", state="attached")
+    tab.page.pdf(path=tmp_path / "my.pdf", prefer_css_page_size=True)
     _, rig, _ = PdfReader(tmp_path / "my.pdf").pages
     assert (len(rig.images) > 0, "Breathe" in rig.extract_text()) == (True, False)

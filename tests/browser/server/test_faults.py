@@ -1,26 +1,25 @@
 """Slow and silent connections, and text that no link can hold."""
 
 import json
+import math
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import driver
-
-# `window.delay` holds each request back; Infinity loses it.
-HINDERED = """
-  const { send } = WebSocket.prototype;
-  window.delay = 0;
-  WebSocket.prototype.send = function (message) {
+# Holds each request back for so many milliseconds. Infinity loses it, and 0 ends the trouble.
+HINDER = """(delay) => {
+  const send = (window.promptSend ??= WebSocket.prototype.send);
+  WebSocket.prototype.send = !delay ? send : function (message) {
     if (delay < Infinity) setTimeout(() => send.call(this, message), delay);
-  };"""
+  };
+}"""
 
 
 @pytest.fixture
-def hindered(server, new_tab):
-    tab = new_tab()
-    tab.page.add_init_script(HINDERED)
-    return tab
+def hindered(visit):
+    tab = visit("chapter=geometry")
+    yield tab
+    tab.page.evaluate(HINDER, 0)
 
 
 def test_back_keeps_a_long_problem(visit):
@@ -32,9 +31,9 @@ def test_back_keeps_a_long_problem(visit):
     expect(tab.control("problem").locator("textarea")).to_have_value(text)
 
 
-def test_a_slider_moved_while_leaving_sets_nothing_in_the_next_chapter(server, hindered):
-    usual = hindered.open(server.url, "chapter=dimension").value("alpha")
-    hindered.open(server.url, "chapter=geometry").page.evaluate("delay = 600")
+def test_a_slider_moved_while_leaving_sets_nothing_in_the_next_chapter(hindered):
+    usual = hindered.follow("chapter=dimension").value("alpha")
+    hindered.follow("chapter=geometry").page.evaluate(HINDER, 600)
     hindered.page.locator(".bar [data-chapter=dimension]").click()
     hindered.slider("alpha").press("End")
     hindered.page.wait_for_url("**chapter=dimension*")
@@ -42,9 +41,9 @@ def test_a_slider_moved_while_leaving_sets_nothing_in_the_next_chapter(server, h
     hindered.page.wait_for_url(f"**alpha={usual:g}*")
 
 
-def test_after_a_slow_drag_the_exact_frame_stands(server, hindered, visit):
-    page = hindered.open(server.url, "chapter=geometry").page
-    page.evaluate("delay = 150")
+def test_after_a_slow_drag_the_exact_frame_stands(hindered, visit):
+    page = hindered.page
+    page.evaluate(HINDER, 150)
     box = hindered.slider("alpha").bounding_box()
     page.mouse.move(box["x"] + 20, box["y"] + 8)
     page.mouse.down()
@@ -55,26 +54,12 @@ def test_after_a_slow_drag_the_exact_frame_stands(server, hindered, visit):
     assert hindered.drawn()["map"] == fresh.drawn()["map"]
 
 
-def test_a_lost_request_is_reported_and_the_sliders_live_on(server, hindered):
-    page = hindered.page
-    page.clock.install()
-    hindered.open(server.url, "chapter=geometry").page.evaluate("delay = Infinity")
-    hindered.slider("alpha").press("End")
-    page.clock.fast_forward(13_000)
-    expect(page.locator(".notices")).to_contain_text("does not answer")
-    page.evaluate("delay = 0")
-    assert "50.0%" in hindered.type("alpha", 0.25).text(".sentence")
-
-
-def test_an_embedded_chapter_says_when_its_server_dies(browser, tmp_path):
-    (tmp_path / "cell.py").write_text('from dashboard import show\nshow("geometry").servable()')
-    with driver.Server(driver.panel_serve(tmp_path / "cell.py"), "cell") as server:
-        tab = driver.Tab(browser).open(server.url)
+def test_a_lost_request_is_reported_and_the_sliders_live_on(server, new_tab):
+    tab = new_tab()
+    tab.page.clock.install()
+    tab.open(server.url, "chapter=geometry").page.evaluate(HINDER, math.inf)
+    tab.slider("alpha").press("End")
+    tab.page.clock.fast_forward(13_000)
     expect(tab.page.locator(".notices")).to_contain_text("does not answer")
-    tab.page.close()
-
-
-def test_a_trailing_slash_leads_in(server, new_tab):
-    assert "50.0%" in new_tab().open(f"{server.url}/", "chapter=geometry&alpha=0.25").text(
-        ".sentence"
-    )
+    tab.page.evaluate(HINDER, 0)
+    assert "50.0%" in tab.type("alpha", 0.25).text(".sentence")

@@ -10,6 +10,7 @@ import urllib.request
 
 import pytest
 from bokeh.util.token import generate_jwt_token
+from playwright.sync_api import expect
 
 from tests.browser import driver
 
@@ -28,6 +29,7 @@ def proxied(browser, tmp_path_factory):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not installed")
     port, folder = driver.free_port(), tmp_path_factory.mktemp("nginx")
     origins = ["--origin", "https://mud.example.edu:443", "--origin", f"127.0.0.1:{port}"]
+    origins += ["--origin", "localhost"]
     with driver.Server([sys.executable, "-c", IMPATIENT, *origins]) as server:
         manual = (driver.ROOT / "docs" / "presenting.md").read_text(encoding="utf-8")
         location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
@@ -54,6 +56,15 @@ def test_the_manuals_proxy_carries_a_log_in_with_large_cookies(proxied, new_tab,
     assert "50.0%" in tab.open(url, "chapter=geometry").type("alpha", 0.25).text(".sentence")
     page = urllib.request.Request(url, headers={"Cookie": f"a={cookies[0]['value']}"})
     assert len(re.search(r'"token":\s*"([^"]*)', driver.DIRECT.open(page).read().decode())[1]) < 500
+
+
+def test_a_class_accepts_only_its_origins(proxied, browser):
+    with browser.new_page() as page:
+        with page.expect_console_message(lambda line: "403" in line.text):
+            page.goto(proxied[0].url)
+        assert "cannot connect" in page.locator("#explorer").inner_text()
+        page.goto(proxied[0].url.replace("127.0.0.1", "localhost"))
+        expect(page.locator("h1")).to_be_visible()
 
 
 def test_an_https_origin_is_let_in_and_dropped_once_it_is_silent(proxied):

@@ -1,9 +1,13 @@
+import os
+import shutil
 import sys
 import time
 
 import psutil
 from playwright.sync_api import expect
 
+from dashboard.chapters import CHAPTERS
+from dashboard.page import documents
 from tests.browser import driver
 
 CLASS = [*driver.COMMAND, "class", "--address", "127.0.0.1", "--processes", "2"]
@@ -30,18 +34,26 @@ Connection({"geometry": replace(CHAPTERS["geometry"], frame=stalling)}).serve(cu
 """
 
 
-def test_it_listens_on_loopback_and_the_root_leads_in(server, new_tab):
+def test_it_listens_on_loopback_and_near_misses_lead_in(server, tab):
     listening = [
         each.laddr.ip
         for each in server.process.net_connections()
         if each.status == psutil.CONN_LISTEN
     ]
     assert listening == ["127.0.0.1"]
-    assert new_tab().open(f"http://127.0.0.1:{server.port}/").page.url == server.url
+    with driver.DIRECT.open(f"http://127.0.0.1:{server.port}/") as reply:
+        assert reply.url == server.url
+    assert "50.0%" in tab.open(f"{server.url}/", "chapter=geometry&alpha=0.25").text(".sentence")
 
 
 def test_a_later_start_needs_no_process_to_render(monkeypatch, tmp_path):
-    monkeypatch.setenv("MUD_EXPLORER_CACHE", str(tmp_path))
+    """The first start here lacks one figure. That of the run's own server lacked them all."""
+    for chapter in CHAPTERS.values():
+        for figure in chapter.figures:
+            documents.document(figure)
+    cache = shutil.copytree(os.environ["MUD_EXPLORER_CACHE"], tmp_path / "cache")
+    monkeypatch.setenv("MUD_EXPLORER_CACHE", str(cache))
+    documents._file(figure).unlink()
     with driver.Server() as first:
         (renderer,) = first.process.children()
         assert psutil.wait_procs([renderer], timeout=120)[0]
@@ -49,39 +61,28 @@ def test_a_later_start_needs_no_process_to_render(monkeypatch, tmp_path):
         assert later.process.children() == []
 
 
-def test_a_class_gets_several_processes_and_an_address(new_tab):
+def test_a_class_gets_several_processes_and_an_address(tab):
     with driver.Server(CLASS) as server:
-        tab = new_tab().open(server.url, "chapter=geometry").type("alpha", 0.25)
+        tab.open(server.url, "chapter=geometry").type("alpha", 0.25)
         assert "50.0%" in tab.text(".sentence")
         assert f"localhost:{server.port}/dashboard" in server.log
         assert len(server.processes()) == (3 if sys.platform == "linux" else 1)
-        tab.page.close()
+        tab.leave()
 
 
-def test_a_class_accepts_only_its_origins(browser):
-    with driver.Server([*CLASS, "--origin", "localhost"]) as server:
-        page = browser.new_page()
-        with page.expect_console_message(lambda line: "403" in line.text):
-            page.goto(server.url)
-        assert "cannot connect" in page.locator("#explorer").inner_text()
-        page.goto(server.url.replace("127.0.0.1", "localhost"))
-        expect(page.locator("h1")).to_be_visible()
-        page.close()
-
-
-def test_slow_work_shows_progress_holds_up_nobody_and_is_freed(new_tab, tmp_path):
+def test_slow_work_shows_progress_holds_up_nobody_and_is_freed(tab, new_tab, tmp_path):
     (tmp_path / "watched.py").write_text(WATCHED)
     soon = ["--check-unused-sessions", "200", "--unused-session-lifetime", "3000"]
     with driver.Server(driver.panel_serve(tmp_path / "watched.py") + soon, "watched") as server:
-        slow, other = (new_tab().open(server.url, "chapter=geometry") for _ in range(2))
+        slow, other = (each.open(server.url, "chapter=geometry") for each in (tab, new_tab()))
         slow.control("second").locator("input").check()
         expect(slow.page.get_by_role("progressbar")).to_be_visible()
         assert "50.0%" in other.type("alpha", 0.25).text(".sentence")
         (tmp_path / "gate").touch()
         expect(slow.page.locator(".sentence")).to_contain_text("R vanishes")
-        for tab in (slow, other):
+        for each in (slow, other):
             assert not (tmp_path / "freed").exists()
-            tab.page.close()
+            each.leave()
         for _ in range(600):
             if (tmp_path / "freed").exists():
                 break

@@ -18,9 +18,9 @@ def server(browser):
 
 
 @pytest.fixture
-def visit(server, new_tab):
-    """Uploads stay with a tab, so none is used again."""
-    return lambda query: new_tab().open(server.url, query)
+def uploader(server, tab):
+    """Uploads stay with a page, so each test loads its own."""
+    return tab.open(server.url, "chapter=data")
 
 
 def write(folder, files):
@@ -30,10 +30,10 @@ def write(folder, files):
 
 
 @pytest.mark.wide
-def test_fifty_megabytes_from_upload_to_download(visit, tmp_path):
+def test_fifty_megabytes_from_upload_to_download(uploader, tmp_path):
     runs, seen = write(tmp_path, tables(["a", "b"], runs=5500, measurements=500))
     assert runs.stat().st_size > 50e6
-    tab = visit("chapter=data")
+    tab = uploader
     tab.page.evaluate(
         """() => {
           const bar = document.querySelector("progress");
@@ -52,8 +52,8 @@ def test_fifty_megabytes_from_upload_to_download(visit, tmp_path):
     assert np.loadtxt(weights, delimiter=",")[:, 3] == pytest.approx(expected.updated_weights)
 
 
-def test_the_templates_come_back_in(visit, tmp_path):
-    tab = visit("chapter=data")
+def test_the_templates_come_back_in(uploader, tmp_path):
+    tab = uploader
     sentence, names = tab.text(".sentence"), ("ensemble.csv", "observations.csv", "problem.json")
     files = {name: tab.download(tab.page.get_by_role("button", name=name)) for name in names}
     *pair, problem = write(tmp_path, files)
@@ -64,8 +64,8 @@ def test_the_templates_come_back_in(visit, tmp_path):
     assert "did you mean “y”" in tab.settle().text(".error")
 
 
-def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(visit, tmp_path):
-    tab = visit("chapter=data").upload(*write(tmp_path, tables(NASTY))).type("components", 2)
+def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(uploader, new_tab, tmp_path):
+    tab = uploader.upload(*write(tmp_path, tables(NASTY))).type("components", 2)
     assert all(name in tab.text(".readouts") and name in tab.text("aside") for name in NASTY)
     tab.control("up").locator("select").select_option("$$x$$")
     tab.settle().page.mouse.move(
@@ -79,6 +79,6 @@ def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(visit, tmp_p
     assert "bad.csv, row 3, column “<i>b</i>”" in tab.text(".notices")
     assert (tab.drawn(), tab.value("components")) == (before, 2)
 
-    other = visit(tab.page.url.partition("?")[2])
+    other = new_tab().open(tab.page.url)
     assert "coffee" in other.text(".readouts")
     assert "Add your files again" in other.text(".notices")

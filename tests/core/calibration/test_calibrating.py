@@ -1,9 +1,8 @@
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy import stats
 
 import core
@@ -107,20 +106,6 @@ def test_certified_values(name, reference):
         for n in range(3)
     )
     assert nist.solved([case.errors(each.mud_point, each.updated_std) for each in solved])
-
-
-@pytest.mark.slow
-def test_every_executor_gives_the_same():
-    plain = core.calibrate(*PROBLEM, 200).problem
-    with (
-        ThreadPoolExecutor(3) as threads,
-        ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes,
-    ):
-        for pool in (threads, processes):
-            assert_array_equal(
-                core.calibrate(*PROBLEM, 200, executor=pool).problem.samples, plain.samples
-            )
-    assert not np.array_equal(core.calibrate(*PROBLEM, 200, seed=1).problem.samples, plain.samples)
 
 
 def test_it_resumes_without_repeating_a_round(tmp_path):

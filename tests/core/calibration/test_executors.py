@@ -31,17 +31,21 @@ def crash(sample):
     scope="module",
     params=[
         "none",
+        "threads",
         *(pytest.param(each, marks=pytest.mark.slow) for each in ("processes", "dask")),
     ],
 )
 def executor(request):
     if request.param == "none":
         yield None
+    elif request.param == "threads":
+        with ThreadPoolExecutor(3) as pool:
+            yield pool
     elif request.param == "processes":
         with ProcessPoolExecutor(2, SPAWN) as pool:
             yield pool
     else:
-        local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
         with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as client:
             yield client.get_executor()
 
@@ -94,6 +98,7 @@ def test_calibrate_gives_the_same_on_each_executor(executor):
     given = np.square, [stats.uniform()], [0.3], 0.01, 60
     expected = calibrate(*given).problem.samples
     assert calibrate(*given, executor=executor).problem.samples.tolist() == expected.tolist()
+    assert calibrate(*given, seed=1).problem.samples.tolist() != expected.tolist()
 
 
 class Stubborn(Exception):

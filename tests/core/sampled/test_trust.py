@@ -10,6 +10,7 @@ import core
 from tests import models
 
 DRAWS = 20
+INCURABLE, *CURABLE = models.FAULTS
 SMALL = {
     "decay": models.MODELS["decay, 1 output"],
     "growth": models.MODELS["growth, 2"],
@@ -43,23 +44,26 @@ def test_eight_outputs_are_not_taken_for_unpredictable(rng):
     assert kinds["fine"] >= 0.85 * DRAWS
 
 
-@each_model
-@pytest.mark.parametrize("cause", [*models.FAULTS, "bound", "several_solutions"])
-def test_each_fault_is_named(model, cause, rng):
-    verdicts = [models.diagnose(model, cause, rng) for _ in range(DRAWS)]
+def assert_named(verdicts, cause):
     assert sum(each.kind == "fine" for each in verdicts) <= 2
     assert sum(each.cause == cause for each in verdicts) >= 0.75 * DRAWS
 
 
 @each_model
-@pytest.mark.parametrize("cause", list(models.FAULTS)[1:])
+@pytest.mark.parametrize("cause", [INCURABLE, "bound", "several_solutions"])
+def test_each_fault_is_named(model, cause, rng):
+    assert_named([models.diagnose(model, cause, rng) for _ in range(DRAWS)], cause)
+
+
+@each_model
+@pytest.mark.parametrize("cause", CURABLE)
 @pytest.mark.slow
-def test_the_advice_removes_the_fault(model, cause, rng):
-    after = Counter()
-    for _ in range(DRAWS):
-        solve = models.experiment(model, rng, models.FAULTS[cause])[1]
-        after[solve(**solve().verdict.remedy).verdict.cause in models.FAULTS] += 1
-    assert after[True] <= 2
+def test_a_fault_of_the_noise_is_named_and_the_advice_removes_it(model, cause, rng):
+    solvers = [models.experiment(model, rng, models.FAULTS[cause])[1] for _ in range(DRAWS)]
+    verdicts = [solve().verdict for solve in solvers]
+    assert_named(verdicts, cause)
+    after = [solve(**each.remedy).verdict for solve, each in zip(solvers, verdicts, strict=True)]
+    assert sum(each.cause in models.FAULTS for each in after) <= 2
 
 
 @pytest.mark.parametrize("name", models.MODELS)

@@ -8,7 +8,7 @@ import pytest
 from dashboard.chapters import CHAPTERS, configured
 from dashboard.chapters.data import downloads
 from dashboard.page import messages
-from tests.dashboard.chapters.test_chapters import random_settings
+from tests.dashboard.chapters.test_chapters import ADVISING, assert_drawable, random_settings
 from tests.dashboard.helpers import cells, frame_of, verdict
 
 
@@ -34,9 +34,7 @@ def test_the_advice_removes_the_cause(name, settings, cause, words):
     assert verdict(frame_of(name, **{**settings, **before.remedy})).cause != cause
 
 
-@pytest.mark.parametrize(
-    "name", ["update", "geometry", "repeated", "densities", "poisson", "surge", "refine"]
-)
+@pytest.mark.parametrize("name", ADVISING)
 @pytest.mark.slow
 def test_advice_works_from_most_settings(name, rng):
     chapter, cured = CHAPTERS[name], []
@@ -44,7 +42,7 @@ def test_advice_works_from_most_settings(name, rng):
         controls = chapter.controls()
         wanted = random_settings(controls, rng, extremes=0)
         controls.apply({k: v for k, v in wanted.items() if rng.random() < 0.4 and k != "samples"})
-        frame = chapter.frame(controls)
+        assert_drawable(chapter, frame := chapter.frame(controls))
         if frame.verdicts and (before := verdict(frame)).kind != "fine":
             assert before.remedy
             assert controls.apply(before.remedy) == []

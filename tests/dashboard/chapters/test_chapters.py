@@ -10,7 +10,9 @@ from dashboard.chapters import CHAPTERS, configured
 from dashboard.page import messages
 from tests.dashboard.helpers import frame_of
 
-pytestmark = pytest.mark.parametrize("name", CHAPTERS)
+each_chapter = pytest.mark.parametrize("name", CHAPTERS)
+# The test of advice draws these at many settings within their ranges.
+ADVISING = ["update", "geometry", "repeated", "densities", "poisson", "surge", "refine"]
 
 
 def random_settings(controls, rng, extremes):
@@ -44,7 +46,11 @@ def assert_drawable(chapter, frame):
     assert not re.search(r"\b(nan|inf|None)\b", " ".join(parts["words"].values()))
 
 
-@pytest.mark.parametrize("extremes", [0.2, 1.0])
+@pytest.mark.parametrize(
+    ("name", "extremes"),
+    [(name, 1.0) for name in CHAPTERS]
+    + [pytest.param(name, 0.2, marks=[pytest.mark.wide] * (name in ADVISING)) for name in CHAPTERS],
+)
 @pytest.mark.slow
 def test_any_setting_gives_a_finite_frame(name, rng, extremes):
     chapter = CHAPTERS[name]
@@ -58,6 +64,7 @@ def test_any_setting_gives_a_finite_frame(name, rng, extremes):
         assert_drawable(chapter, chapter.frame(controls))
 
 
+@each_chapter
 def test_presets_and_steps_are_valid(name):
     chapter = CHAPTERS[name]
     assert 4 <= len(chapter.tour) <= 10
@@ -73,6 +80,7 @@ def test_presets_and_steps_are_valid(name):
             assert set(step.controls) <= set(controls.declared()) - controls.inactive()
 
 
+@each_chapter
 def test_frames_repeat_and_only_a_new_draw_reshuffles(name):
     def parts(**settings):
         return messages.frame_parts(CHAPTERS[name], frame_of(name, **settings))["data"]

@@ -5,10 +5,10 @@ A claim about random draws must hold for the draw that is shown, and for most ot
 
 from importlib import import_module
 
-import numpy as np
 import pytest
 
 from dashboard.chapters import CHAPTERS
+from tests.chance import mostly
 from tests.dashboard.helpers import frame_of
 
 
@@ -28,4 +28,4 @@ def test_claim(name, step):
 
     assert holds()
     if "seed" in (controls := CHAPTERS[name].controls()).declared().keys() - controls.inactive():
-        assert np.mean([holds(seed=seed) for seed in range(1, 21)]) >= 0.75
+        assert mostly(lambda seed: holds(seed=seed), range(1, 21), 0.75)

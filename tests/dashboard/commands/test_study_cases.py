@@ -37,9 +37,15 @@ def disguised(folder, copy, arguments, rng):
     return [*(copy / name for name in rng.permutation(files.split())), *(dashes + options).split()]
 
 
+@pytest.fixture(scope="module")
+def twins():
+    """The results of the plain studies, each of which many cases are compared with."""
+    return {}
+
+
 @pytest.mark.parametrize("disguise", [False, True])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.get("arguments"))
-def test_case(case, disguise, reference, capsys, monkeypatch, tmp_path, rng):
+def test_case(case, disguise, twins, reference, capsys, monkeypatch, tmp_path, rng):
     monkeypatch.chdir(folder := reference / "studies" / case["folder"])
     arguments = case["arguments"]
     given = disguised(folder, tmp_path, arguments, rng) if disguise else arguments.split()
@@ -53,7 +59,9 @@ def test_case(case, disguise, reference, capsys, monkeypatch, tmp_path, rng):
         assert re.search(words, errors, re.IGNORECASE), output or errors
         return
     assert result, errors
-    twin = json.loads(run(capsys, "estimate", *case["same_as"].split(), "--json")[1])
+    if (key := (folder, case["same_as"])) not in twins:
+        twins[key] = json.loads(run(capsys, "estimate", *case["same_as"].split(), "--json")[1])
+    twin = twins[key]
     assert [name.lower() for name in result["parameters"]] == twin["parameters"]
     deviations = np.array(twin["updated_std"])
     assert result["updated_std"] == pytest.approx(deviations, rel=0.3)

@@ -17,7 +17,8 @@ from dashboard.live import turns
 from dashboard.live.session import Session
 from dashboard.page import documents, plotting
 
-FIGURE = replace(CHAPTERS["geometry"].figures[0], name="of this test alone")
+FIGURE = CHAPTERS["geometry"].figures[0]
+FIGURE = replace(FIGURE, name="of this test alone", layers=FIGURE.layers[:1])
 
 
 @pytest.fixture

@@ -54,26 +54,22 @@ def workers():
     return [each for each in psutil.Process().children() if "working" in " ".join(each.cmdline())]
 
 
-def test_light_work_needs_no_worker_and_closing_ends_one(new_tab):
+def test_only_heavy_work_gets_a_worker_which_gives_way_and_ends_with_its_tab(new_tab):
     tab = new_tab()
     tab.answer({"type": "set", "values": {"sigma": 1}})
     assert workers() == []
     with_files(tab)
-    assert len(workers()) == 1
+    (process,) = workers()
+    if psutil.POSIX:
+        assert process.nice() >= 10
+        # Its own group leaves Ctrl+C to the server.
+        assert os.getsid(process.pid) == os.getsid(0)
+        assert os.getpgid(process.pid) != os.getpgid(0)
     tab.close()
     assert workers() == []
 
 
-@pytest.mark.skipif(not psutil.POSIX, reason="sessions and groups are POSIX's")
-def test_a_worker_gives_way_to_the_server_and_leaves_ctrl_c_to_it(new_tab):
-    with_files(new_tab())
-    (process,) = workers()
-    assert process.nice() >= 10
-    assert os.getsid(process.pid) == os.getsid(0)
-    assert os.getpgid(process.pid) != os.getpgid(0)
-
-
-def test_work_stops_when_unwanted_or_overdue(new_tab, monkeypatch):
+def test_work_stops_when_unwanted_overdue_or_too_large_and_loses_nothing(new_tab, monkeypatch):
     tab = with_files(new_tab())
     export = {"type": "export", "slider": "sigma"}
     assert tab.answer(export, lambda: tab.progress is not None) == {"superseded": True}
@@ -83,28 +79,19 @@ def test_work_stops_when_unwanted_or_overdue(new_tab, monkeypatch):
     assert "takes over 0.001 s" in notice
     assert "command line" in notice
     assert has_its_files(tab)
-
-
-def test_a_worker_killed_for_its_memory_is_replaced(new_tab, monkeypatch):
-    tab = with_files(new_tab())
     with monkeypatch.context() as patch:
         patch.setattr(worker, "MOST_MEMORY", 10**6)
-        assert "memory" in tab.answer({"type": "export", "slider": "sigma"})["notices"][0]
+        assert "memory" in tab.answer(export)["notices"][0]
     assert workers() == []
     assert has_its_files(tab)
 
 
-def test_an_idle_worker_makes_room(new_tab, monkeypatch):
+def test_workers_and_uploads_are_limited_over_all_tabs(new_tab, monkeypatch):
     monkeypatch.setattr(tabs, "MOST_WORKERS", 1)
     first, _ = with_files(new_tab()), with_files(new_tab())
     assert len(workers()) == 1
-    assert has_its_files(first)
-
-
-def test_uploads_are_limited_over_all_tabs(new_tab, monkeypatch):
-    first = with_files(new_tab())
     size = (ASSETS / "examples" / "well_runs.csv").stat().st_size
-    monkeypatch.setattr(tabs, "MOST_UPLOADED", 1.5 * size)
+    monkeypatch.setattr(tabs, "MOST_UPLOADED", 2.5 * size)
     assert "all tabs together" in upload(new_tab(), "well_runs.csv")["notices"][0]
     assert has_its_files(first)
 
