@@ -15,7 +15,7 @@ test-wide: .venv/installed-dev
 	$(PYTEST) -m wide $(ARGS)
 
 quick: .venv/installed-dev
-	$(PYTEST) -q --ignore tests/browser -m "not slow" $(ARGS)
+	$(PYTEST) -q --ignore tests/browser -m "not slow and not wide" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

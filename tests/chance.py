@@ -1,6 +1,8 @@
-"""Claims that must hold in most random draws."""
+"""Claims about random draws."""
 
 import math
+
+import pytest
 
 
 def mostly(holds, draws, share):
@@ -12,3 +14,11 @@ def mostly(holds, draws, share):
         if not needed or spare < 0:
             break
     return not needed
+
+
+def first_of(cases, count):
+    """The cases as parameters: so many for `make test`, and the rest for `make test-wide`."""
+    return [
+        pytest.param(case, marks=[pytest.mark.wide] * (place >= count))
+        for place, case in enumerate(cases)
+    ]

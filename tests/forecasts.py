@@ -9,9 +9,9 @@ T = np.linspace(0.1, 6, 45)
 # The model, the ranges of its parameters, and the noise.
 MODELS = {
     "decay": (lambda a, k: a * np.exp(-k * T), [(1, 5), (0.1, 1)], 0.05),
+    "growth, in percent": (lambda a, k: a * np.exp(k * T), [(1, 5), (0.2, 1)], "5%"),
     "logistic": (lambda a, k, m: a / (1 + np.exp(k * (m - T))), [(2, 5), (1, 3), (2, 4)], 0.05),
     "wave": (lambda a, w, p: a * np.sin(w * T + p), [(1, 2), (1, 2), (-1, 1)], 0.2),
-    "growth, in percent": (lambda a, k: a * np.exp(k * T), [(1, 5), (0.2, 1)], "5%"),
 }
 
 

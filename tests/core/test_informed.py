@@ -8,6 +8,7 @@ from scipy import stats
 
 import core
 from core.files.terms.records import Ensemble, Observations
+from tests.chance import first_of
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,7 @@ def test_of_an_ensemble_in_its_own_names(rng):
     assert "The data inform rain − 0.01 drain, and" in found.problem.verdict.finding
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", first_of(range(5), 2))
 @pytest.mark.parametrize("sigma", [0.1, 0.01])
 def test_a_curved_ridge_is_named_near_the_estimate(seed, sigma):
     belief = [stats.uniform(0.5, 3)] * 2

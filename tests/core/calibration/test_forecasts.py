@@ -13,6 +13,7 @@ from core import InputError, LinearProblem
 from core.calibration.results import estimate_json
 from core.examples import cooling
 from tests import forecasts
+from tests.chance import first_of
 
 T = np.linspace(0, 3, 30)
 LINE = np.c_[np.ones(30), T]
@@ -116,13 +117,7 @@ def test_columns_without_an_observation_are_forecast(rng, tmp_path, emulate):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=[pytest.mark.wide] * (name in ("logistic", "wave")))
-        for name in forecasts.MODELS
-    ],
-)
+@pytest.mark.parametrize("name", first_of(forecasts.MODELS, 2))
 def test_the_intervals_hold_the_truth(name):
     # 25 draws leave 95% within 0.82 and 1; the benchmark of trust has the narrow check.
     held = np.mean([forecasts.held(name, seed, runs=400) for seed in range(25)], axis=0)

@@ -8,6 +8,7 @@ from scipy import stats
 
 import core
 from tests import models
+from tests.chance import first_of
 
 DRAWS = 20
 INCURABLE, *CURABLE = models.FAULTS
@@ -16,7 +17,7 @@ SMALL = {
     "growth": models.MODELS["growth, 2"],
     "three": models.linear(3, 2.5, runs=1000),
 }
-each_model = pytest.mark.parametrize("model", SMALL.values(), ids=SMALL)
+each_model = pytest.mark.parametrize("model", first_of(SMALL.values(), 2), ids=SMALL)
 
 
 @each_model

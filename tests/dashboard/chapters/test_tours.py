@@ -11,6 +11,20 @@ from dashboard.chapters import CHAPTERS
 from tests.chance import mostly
 from tests.dashboard.helpers import frame_of
 
+COSTLY = ("refine", "surge")
+
+
+def holds(name, step, **draw):
+    def but(**changes):
+        return frame_of(name, **{**step.settings, **draw, **changes})
+
+    return import_module(f"tests.dashboard.chapters.claims.{name}").CLAIMS[step.title](but(), but)
+
+
+def is_random(name):
+    controls = CHAPTERS[name].controls()
+    return "seed" in controls.declared().keys() - controls.inactive()
+
 
 @pytest.mark.parametrize(
     ("name", "step"),
@@ -18,14 +32,17 @@ from tests.dashboard.helpers import frame_of
 )
 @pytest.mark.slow
 def test_claim(name, step):
-    def holds(**draw):
-        def but(**changes):
-            return frame_of(name, **{**step.settings, **draw, **changes})
+    assert holds(name, step)
 
-        return import_module(f"tests.dashboard.chapters.claims.{name}").CLAIMS[step.title](
-            but(), but
-        )
 
-    assert holds()
-    if "seed" in (controls := CHAPTERS[name].controls()).declared().keys() - controls.inactive():
-        assert mostly(lambda seed: holds(seed=seed), range(1, 21), 0.75)
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [
+        pytest.param(name, step, id=step.title, marks=[pytest.mark.wide] * (name in COSTLY))
+        for name in filter(is_random, CHAPTERS)
+        for step in CHAPTERS[name].tour
+    ],
+)
+@pytest.mark.slow
+def test_claim_in_other_draws(name, step):
+    assert mostly(lambda seed: holds(name, step, seed=seed), range(1, 21), 0.75)
