@@ -52,16 +52,13 @@ function connect(model, onProgress, onNews) {
 
 export function render({ model, view, el }) {
   const embedded = model.query !== "";
-  const ask = connect(model, (share) => app.status.advance(share), (news) => app.hear(news));
+  // News of a saved talk may overtake the first slide.
+  const ask = connect(model, (share) => app.status.advance(share), (news) => opened.then(() => app.hear(news)));
   const app = new App(embedded ? el : document.getElementById("explorer"), model.look, ask, {
     embedded,
     addressed: !embedded,
   });
   view.model.document.on_event("connection_lost", () => (embedded ? app.status.notify([NO_REPLY]) : recover(app)));
-  if (embedded) {
-    loadMathJax(model.mathjax);
-    app.open(model.query);
-    return;
-  }
-  rescuedFiles().then((files) => app.open(location.search, { files }));
+  if (embedded) loadMathJax(model.mathjax);
+  const opened = embedded ? app.open(model.query) : rescuedFiles().then((files) => app.open(location.search, { files }));
 }
