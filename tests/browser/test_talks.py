@@ -24,6 +24,7 @@ from dashboard.talks import slides
 from tests.benchmarks.support import release
 from tests.browser import driver
 from tests.browser.test_steps import OUT_OF_VIEW
+from tests.effort import first_of
 
 EXAMPLE = ASSETS / "examples" / "talk.md"
 REVEAL = driver.ROOT / "node_modules" / "reveal.js" / "dist"
@@ -136,6 +137,32 @@ def test_a_copied_slide_is_shown_once_saved_and_printed(visit, rehearsal, tab, t
     assert ("least squares" in first, "Thanks" in last) == (True, True)
 
 
+def test_a_talk_saved_while_it_opens_is_shown_as_saved(rehearsal, new_tab):
+    path, url = rehearsal
+
+    def overtake(page):
+        """Holds back the first slide until the news of the save has passed it."""
+        frames, held = [], []
+
+        def relay(frame):
+            frames.append(frame)
+            if len(frames) < 3:  # Bokeh sends a message in three
+                return
+            message, frames[:] = frames[:], []
+            if not held and '\\"html\\"' in frame:
+                held.extend(message)
+                path.write_text("# Saved meanwhile")
+            else:
+                for each in message + held * ('\\"changed\\":true' in frame):
+                    page.send(each)
+
+        page.connect_to_server().on_message(relay)
+
+    tab = new_tab()
+    tab.page.route_web_socket("**/ws*", overtake)
+    expect(tab.open(url).page.locator(".tour")).to_contain_text("Saved meanwhile")
+
+
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "some" / "path"
@@ -197,15 +224,16 @@ def test_a_first_view_of_the_course_is_light(course, new_tab):
     assert sum(len(gzip.compress(each.read_bytes(), 6)) for each in paths) <= 3e6
 
 
-@pytest.mark.parametrize(
-    ("arguments", "figures"),
-    [
-        ("geometry --slider alpha", ["overview"]),
-        ("surge --slider components --figure wind,joint", ["wind", "joint"]),
-        ("densities --slider power --figure output --figure parameter", ["output", "parameter"]),
-    ],
-)
-def test_a_slide_fits_its_frame(tab, tmp_path, arguments, figures):
+SLIDES = {
+    "densities --slider power --figure output --figure parameter": ["output", "parameter"],
+    "geometry --slider alpha": ["overview"],
+    "surge --slider components --figure wind,joint": ["wind", "joint"],
+}
+
+
+@pytest.mark.parametrize("arguments", first_of(SLIDES, 1))
+def test_a_slide_fits_its_frame(tab, tmp_path, arguments):
+    figures = SLIDES[arguments]
     driver.run("export", *arguments.split(), "-o", tmp_path / "slide.html")
     tab.open((tmp_path / "slide.html").as_uri())
     for width, height in ((640, 360), (960, 540), (1600, 360), (700, 900), (1920, 1080)):

@@ -8,7 +8,7 @@ from scipy import stats
 
 import core
 from core.files.terms.records import Ensemble, Observations
-from tests.chance import first_of
+from tests.effort import first_of
 
 
 @pytest.mark.parametrize(

@@ -23,34 +23,43 @@ IMPATIENT = (
 
 
 @pytest.fixture(scope="module")
-def proxied(browser, tmp_path_factory):
-    """A class behind nginx, and the port of that."""
+def port():
+    """The proxy's."""
+    return driver.free_port()
+
+
+@pytest.fixture(scope="module")
+def classroom(browser, port):
+    origins = ["https://mud.example.edu:443", f"127.0.0.1:{port}", "localhost"]
+    flags = [word for origin in origins for word in ("--origin", origin)]
+    with driver.Server([sys.executable, "-c", IMPATIENT, *flags]) as server:
+        yield server
+
+
+@pytest.fixture
+def proxied(classroom, port, tmp_path):
+    """The address of the class behind nginx."""
     if not (nginx := shutil.which("nginx", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not installed")
-    port, folder = driver.free_port(), tmp_path_factory.mktemp("nginx")
-    origins = ["--origin", "https://mud.example.edu:443", "--origin", f"127.0.0.1:{port}"]
-    origins += ["--origin", "localhost"]
-    with driver.Server([sys.executable, "-c", IMPATIENT, *origins]) as server:
-        manual = (driver.ROOT / "docs" / "presenting.md").read_text(encoding="utf-8")
-        location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
-        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-        (folder / "nginx.conf").write_text(
-            NGINX.format(
-                folders=" ".join(f"{kind}_temp_path {kind};" for kind in kinds),
-                port=port,
-                location=location.replace("5006", str(server.port)),
-            )
+    manual = (driver.ROOT / "docs" / "presenting.md").read_text(encoding="utf-8")
+    location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    (tmp_path / "nginx.conf").write_text(
+        NGINX.format(
+            folders=" ".join(f"{kind}_temp_path {kind};" for kind in kinds),
+            port=port,
+            location=location.replace("5006", str(classroom.port)),
         )
-        with subprocess.Popen(
-            [nginx, "-p", folder, "-c", "nginx.conf", "-e", "error.log"]
-        ) as proxy:
-            driver.wait_for(f"http://127.0.0.1:{port}/dashboard", proxy)
-            yield server, port
-            proxy.terminate()
+    )
+    url = f"http://127.0.0.1:{port}/dashboard"
+    with subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "error.log"]) as proxy:
+        driver.wait_for(url, proxy)
+        yield url
+        proxy.terminate()
 
 
 def test_the_manuals_proxy_carries_a_log_in_with_large_cookies(proxied, new_tab, rng):
-    url, tab = f"http://127.0.0.1:{proxied[1]}/dashboard", new_tab()
+    url, tab = proxied, new_tab()
     cookies = [{"name": name, "value": rng.bytes(1800).hex(), "url": url} for name in "ab"]
     tab.page.context.add_cookies(cookies)
     assert "50.0%" in tab.open(url, "chapter=geometry").type("alpha", 0.25).text(".sentence")
@@ -58,19 +67,18 @@ def test_the_manuals_proxy_carries_a_log_in_with_large_cookies(proxied, new_tab,
     assert len(re.search(r'"token":\s*"([^"]*)', driver.DIRECT.open(page).read().decode())[1]) < 500
 
 
-def test_a_class_accepts_only_its_origins(proxied, browser):
+def test_a_class_accepts_only_its_origins(classroom, browser):
     with browser.new_page() as page:
         with page.expect_console_message(lambda line: "403" in line.text):
-            page.goto(proxied[0].url)
+            page.goto(classroom.url)
         assert "cannot connect" in page.locator("#explorer").inner_text()
-        page.goto(proxied[0].url.replace("127.0.0.1", "localhost"))
+        page.goto(classroom.url.replace("127.0.0.1", "localhost"))
         expect(page.locator("h1")).to_be_visible()
 
 
-def test_an_https_origin_is_let_in_and_dropped_once_it_is_silent(proxied):
-    server, _ = proxied
-    assert "https://mud.example.edu/dashboard" in server.log
-    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as client:
+def test_an_https_origin_is_let_in_and_dropped_once_it_is_silent(classroom):
+    assert "https://mud.example.edu/dashboard" in classroom.log
+    with socket.create_connection(("127.0.0.1", classroom.port), timeout=30) as client:
         client.sendall(
             "GET /dashboard/ws HTTP/1.1\r\nHost: mud.example.edu\r\n"
             "Origin: https://mud.example.edu\r\n"

@@ -18,7 +18,7 @@ def server(browser):
 
 
 @pytest.fixture
-def uploader(server, tab):
+def tab(server, tab):
     """Uploads stay with a page, so each test loads its own."""
     return tab.open(server.url, "chapter=data")
 
@@ -30,10 +30,9 @@ def write(folder, files):
 
 
 @pytest.mark.wide
-def test_fifty_megabytes_from_upload_to_download(uploader, tmp_path):
+def test_fifty_megabytes_from_upload_to_download(tab, tmp_path):
     runs, seen = write(tmp_path, tables(["a", "b"], runs=5500, measurements=500))
     assert runs.stat().st_size > 50e6
-    tab = uploader
     tab.page.evaluate(
         """() => {
           const bar = document.querySelector("progress");
@@ -52,8 +51,7 @@ def test_fifty_megabytes_from_upload_to_download(uploader, tmp_path):
     assert np.loadtxt(weights, delimiter=",")[:, 3] == pytest.approx(expected.updated_weights)
 
 
-def test_the_templates_come_back_in(uploader, tmp_path):
-    tab = uploader
+def test_the_templates_come_back_in(tab, tmp_path):
     sentence, names = tab.text(".sentence"), ("ensemble.csv", "observations.csv", "problem.json")
     files = {name: tab.download(tab.page.get_by_role("button", name=name)) for name in names}
     *pair, problem = write(tmp_path, files)
@@ -64,8 +62,8 @@ def test_the_templates_come_back_in(uploader, tmp_path):
     assert "did you mean “y”" in tab.settle().text(".error")
 
 
-def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(uploader, new_tab, tmp_path):
-    tab = uploader.upload(*write(tmp_path, tables(NASTY))).type("components", 2)
+def test_names_stay_text_failures_keep_the_data_and_tabs_stay_apart(tab, new_tab, tmp_path):
+    tab.upload(*write(tmp_path, tables(NASTY))).type("components", 2)
     assert all(name in tab.text(".readouts") and name in tab.text("aside") for name in NASTY)
     tab.control("up").locator("select").select_option("$$x$$")
     tab.settle().page.mouse.move(

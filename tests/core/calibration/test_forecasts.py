@@ -13,7 +13,7 @@ from core import InputError, LinearProblem
 from core.calibration.results import estimate_json
 from core.examples import cooling
 from tests import forecasts
-from tests.chance import first_of
+from tests.effort import first_of
 
 T = np.linspace(0, 3, 30)
 LINE = np.c_[np.ones(30), T]

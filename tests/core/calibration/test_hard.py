@@ -8,13 +8,14 @@ from scipy import stats
 
 import core
 from tests import models, nist
+from tests.effort import first_of
 from tests.models import box
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["MGH17", "Nelson"])
+@pytest.mark.parametrize("name", first_of(["MGH17", "Nelson"], 1))
 def test_a_long_valley_is_followed_from_a_wide_box(name, reference):
     case = nist.Problem.read(reference, name)
     found = (
@@ -113,7 +114,7 @@ def test_an_image_may_have_a_sigma_for_each_pixel(rng):
         core.calibrate(lambda x: x[0] * pattern.reshape(2, 8), *given)
 
 
-@pytest.mark.parametrize("angle", [0.055, 0.01, -0.05])
+@pytest.mark.parametrize("angle", first_of([0.055, 0.01, -0.05], 1))
 def test_weight_at_both_ends_is_named_and_the_figures_agree(angle):
     def solved(low, high):
         data = np.cos(angle), np.sin(angle)

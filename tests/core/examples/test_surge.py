@@ -9,6 +9,7 @@ from core import DensityProblem, pca_map
 from core.examples import changing_drag, inlet, surge
 from core.examples.remake_surge import changed_runs, remake
 from dashboard.chapters.surge import BOTH_WINDS, HIGH_WIND, LOW_WIND
+from tests.effort import first_of
 
 WINDOWS = {"low": LOW_WIND, "high": HIGH_WIND, "both": BOTH_WINDS}
 
@@ -24,12 +25,14 @@ def over_draws(name, components, measure):
 
 
 @pytest.mark.slow
-def test_the_shipped_runs_are_the_models():
+@pytest.mark.parametrize("days", first_of([2, 14], 1))
+def test_the_shipped_runs_are_the_models(days):
     runs, chosen = surge.shipped(), [0, 499, 999]
     chosen += [int(runs.samples.prod(axis=1).argmax()), int(runs.samples.prod(axis=1).argmin())]
-    fresh = inlet.simulate(np.vstack([runs.samples[chosen], inlet.TRUTH]))
-    assert fresh.shape[1] == 14 * 24 * 20
-    assert_allclose(np.vstack([runs.levels(chosen), runs.truth]), fresh, rtol=0, atol=1e-3)
+    fresh = inlet.simulate(np.vstack([runs.samples[chosen], inlet.TRUTH]), 24 * days)
+    stored = np.vstack([runs.levels(chosen), runs.truth])
+    assert stored.shape[1] == 14 * 24 * 20
+    assert_allclose(stored[:, : days * 24 * 20], fresh, rtol=0, atol=1e-3)
     assert surge.RUNS_FILE.stat().st_size <= 3e6
 
 

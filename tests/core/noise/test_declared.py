@@ -7,11 +7,12 @@ from numpy.testing import assert_allclose
 import core
 from tests import models, noises
 from tests.core.files import studies
+from tests.effort import first_of
 from tests.models import box
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["8%", "auto%", "two units, by turns", "few counts"])
+@pytest.mark.parametrize("kind", first_of(["auto%", "two units, by turns", "8%", "few counts"], 2))
 def test_declared_rightly_it_is_fine_and_the_intervals_hold(kind, rng):
     found = [
         noises.declared(curve, noises.KINDS[kind], rng, 4, runs=200) for curve in noises.CURVES
@@ -20,7 +21,7 @@ def test_declared_rightly_it_is_fine_and_the_intervals_hold(kind, rng):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["8%", "two units, in halves", "two units, by turns"])
+@pytest.mark.parametrize("kind", first_of(["8%", "two units, in halves", "two units, by turns"], 2))
 def test_undeclared_it_is_named_and_the_advice_mends_it(kind, rng):
     fine, named, mended = noises.undeclared("decay", noises.KINDS[kind], rng, 4)
     assert (fine, named >= 0.75, mended >= 0.5) == (0, True, True)

@@ -8,7 +8,7 @@ from scipy import stats
 
 import core
 from tests import models
-from tests.chance import first_of
+from tests.effort import first_of
 
 DRAWS = 20
 INCURABLE, *CURABLE = models.FAULTS

@@ -8,8 +8,9 @@ import pytest
 from dashboard.chapters import CHAPTERS, configured
 from dashboard.chapters.data import downloads
 from dashboard.page import messages
-from tests.dashboard.chapters.test_chapters import ADVISING, assert_drawable, random_settings
+from tests.dashboard.chapters.test_chapters import assert_drawable, random_settings
 from tests.dashboard.helpers import cells, frame_of, verdict
+from tests.effort import first_of
 
 
 @pytest.mark.parametrize(
@@ -34,7 +35,10 @@ def test_the_advice_removes_the_cause(name, settings, cause, words):
     assert verdict(frame_of(name, **{**settings, **before.remedy})).cause != cause
 
 
-@pytest.mark.parametrize("name", ADVISING)
+@pytest.mark.parametrize(
+    "name",
+    first_of(["update", "geometry", "repeated", "densities", "surge", "poisson", "refine"], 5),
+)
 @pytest.mark.slow
 def test_advice_works_from_most_settings(name, rng):
     chapter, cured = CHAPTERS[name], []

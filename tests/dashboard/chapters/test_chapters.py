@@ -9,10 +9,9 @@ import pytest
 from dashboard.chapters import CHAPTERS, configured
 from dashboard.page import messages
 from tests.dashboard.helpers import frame_of
+from tests.effort import first_of
 
-each_chapter = pytest.mark.parametrize("name", CHAPTERS)
-# The test of advice draws these at many settings within their ranges.
-ADVISING = ["update", "geometry", "repeated", "densities", "poisson", "surge", "refine"]
+pytestmark = pytest.mark.parametrize("name", CHAPTERS)
 
 
 def random_settings(controls, rng, extremes):
@@ -46,15 +45,13 @@ def assert_drawable(chapter, frame):
     assert not re.search(r"\b(nan|inf|None)\b", " ".join(parts["words"].values()))
 
 
-@pytest.mark.parametrize(
-    ("name", "extremes"),
-    [(name, 1.0) for name in CHAPTERS]
-    + [pytest.param(name, 0.2, marks=[pytest.mark.wide] * (name in ADVISING)) for name in CHAPTERS],
-)
+@pytest.mark.parametrize("extremes", [0.2, 1.0])
+@pytest.mark.parametrize("batch", first_of(range(3), 1))
 @pytest.mark.slow
-def test_any_setting_gives_a_finite_frame(name, rng, extremes):
+def test_any_setting_gives_a_finite_frame(name, extremes, batch):
+    rng = np.random.default_rng(batch)
     chapter = CHAPTERS[name]
-    for _ in range(6 if name == "model" else 30):  # each of its frames is a whole calibration
+    for _ in range(2 if name == "model" else 10):  # each of its frames is a whole calibration
         controls = chapter.controls()
         controls.apply(random_settings(controls, rng, extremes))
         if name == "data" and abs(controls.last - controls.first) < 10:
@@ -64,7 +61,6 @@ def test_any_setting_gives_a_finite_frame(name, rng, extremes):
         assert_drawable(chapter, chapter.frame(controls))
 
 
-@each_chapter
 def test_presets_and_steps_are_valid(name):
     chapter = CHAPTERS[name]
     assert 4 <= len(chapter.tour) <= 10
@@ -80,7 +76,6 @@ def test_presets_and_steps_are_valid(name):
             assert set(step.controls) <= set(controls.declared()) - controls.inactive()
 
 
-@each_chapter
 def test_frames_repeat_and_only_a_new_draw_reshuffles(name):
     def parts(**settings):
         return messages.frame_parts(CHAPTERS[name], frame_of(name, **settings))["data"]

@@ -8,8 +8,8 @@ from importlib import import_module
 import pytest
 
 from dashboard.chapters import CHAPTERS
-from tests.chance import mostly
 from tests.dashboard.helpers import frame_of
+from tests.effort import mostly
 
 COSTLY = ("refine", "surge")
 

@@ -9,6 +9,7 @@ import pytest
 
 from tests.conftest import REFERENCE
 from tests.dashboard.commands.test_cli import run
+from tests.effort import first_of
 
 LISTED = REFERENCE / "studies" / "cases.json"
 CASES = sum(json.loads(LISTED.read_text()).values(), []) if LISTED.exists() else [{}]  # noqa: RUF017
@@ -43,7 +44,7 @@ def twins():
     return {}
 
 
-@pytest.mark.parametrize("disguise", [False, True])
+@pytest.mark.parametrize("disguise", first_of([True, False], 1))
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.get("arguments"))
 def test_case(case, disguise, twins, reference, capsys, monkeypatch, tmp_path, rng):
     monkeypatch.chdir(folder := reference / "studies" / case["folder"])

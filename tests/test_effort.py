@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from tests.chance import mostly
+from tests.effort import mostly
 
 
 @pytest.mark.parametrize("share", [0.1, 0.5, 0.75, 1])

@@ -1,4 +1,4 @@
-"""Claims about random draws."""
+"""How many draws and cases a test spends on its claim."""
 
 import math
 
