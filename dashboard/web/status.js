@@ -60,6 +60,6 @@ export class Status {
 
   connectionLost() {
     const message = "The connection to the server is lost. What you type is kept, and this page will return to it when the server is back.";
-    this.root.append(element("p", { className: "offline", role: "alert" }, message));
+    this.bar.before(element("p", { className: "offline", role: "alert" }, message));
   }
 }

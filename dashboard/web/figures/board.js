@@ -21,6 +21,7 @@ export class Board {
   #colours = {};
   #concealed = [];
   #holding = false;
+  #enlarged = null;
   #rest;
 
   constructor(page, { figures, layouts }, controls, status) {
@@ -113,6 +114,13 @@ export class Board {
       node.classList.toggle("enlarged", enlarged);
       node.querySelector("[data-action=enlarge]").ariaPressed = String(enlarged);
     }
+    this.#markEnlarged();
+  }
+
+  // The enlarged figure counts only while the layout has it.
+  #markEnlarged() {
+    this.#enlarged = this.node.querySelector(".enlarged:not([hidden])");
+    this.node.closest(".chapter").classList.toggle("enlarging", Boolean(this.#enlarged));
   }
 
   // A new plot of a figure, holding the current frame.
@@ -140,12 +148,12 @@ export class Board {
     this.node.style.setProperty("--areas", names.map((row) => `"${row.join(" ")}"`).join(" "));
     this.node.style.setProperty("--rows", heights.join(" "));
     for (const { name, node } of this.figures.values()) node.hidden = !names.flat().includes(name);
+    this.#markEnlarged();
   }
 
   #paint() {
     clearTimeout(this.#rest);
-    const enlarged = this.node.querySelector(".enlarged:not([hidden])");
-    const seen = (figure) => figure.inSight && (!enlarged || figure.node === enlarged);
+    const seen = (figure) => figure.inSight && (!this.#enlarged || figure.node === this.#enlarged);
     for (const figure of this.figures.values()) if (seen(figure)) this.#write(figure);
     this.#rest = setTimeout(() => this.figures.forEach((figure) => this.#write(figure)), REST_MS);
   }

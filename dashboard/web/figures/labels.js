@@ -19,15 +19,28 @@ function crosses([x0, y0, x1, y1], box) {
 }
 
 export class Room {
-  #segments = [];
+  #lines = [];
   #boxes = [];
 
   constructor(width, height) {
     this.frame = [0, 0, width, height];
   }
 
-  addLine(points, weight) {
-    for (let i = 1; i < points.length; i++) this.#segments.push([...points[i - 1], ...points[i], weight]);
+  addLine(x, y, weight) {
+    this.#lines.push({ x, y, weight });
+  }
+
+  // The segments that cross a box, each with its line's weight. Most are far off, and are passed over quickly.
+  #crossing(box) {
+    const [[left, top, right, bottom], found] = [box, []];
+    for (const { x, y, weight } of this.#lines) {
+      for (let i = 1; i < x.length; i++) {
+        if ((x[i - 1] < left && x[i] < left) || (x[i - 1] > right && x[i] > right)) continue;
+        if ((y[i - 1] < top && y[i] < top) || (y[i - 1] > bottom && y[i] > bottom)) continue;
+        found.push([x[i - 1], y[i - 1], x[i], y[i], weight]);
+      }
+    }
+    return found.filter((each) => crosses(each, box));
   }
 
   addMarker([x, y], size) {
@@ -46,7 +59,7 @@ export class Room {
     // A taller label needs more room, and may go farther for it.
     const gaps = GAPS.slice(0, 2 + halves.length);
     const reach = around(x, y, 2 * across + gaps.at(-1) * height, 2 * down + gaps.at(-1) * height);
-    const near = this.#segments.filter((each) => crosses(each, reach));
+    const near = this.#crossing(reach);
     const clutter = (box) =>
       near.reduce((most, each) => (each[4] > most && crosses(each, box) ? each[4] : most), 0) +
       COST.covering * this.#boxes.filter((each) => overlap(each, box)).length +

@@ -2,7 +2,7 @@
 
 import { bytes } from "mud/dom";
 import { Room } from "mud/figures/labels";
-import { lift, tune } from "mud/figures/tuning";
+import { lift, refill, tune } from "mud/figures/tuning";
 
 // Type, lines and markers are designed for this font and this size of plot, and grow with either.
 const [BASE_FONT_PX, BASE_SIZE_PX] = [14, 480];
@@ -53,6 +53,7 @@ export class Plot {
   #written = new Map();
   #offsets = new Map();
   #placed = "";
+  #tuned = false;
 
   // `spec` comes from messages.opening. The plot fills `width` × `height`, or as much as its aspect allows.
   constructor(spec, { width, height, fontSize, colours, backend }) {
@@ -97,21 +98,28 @@ export class Plot {
     this.views = await Bokeh.embed.add_document_standalone(this.document, host);
     [this.view] = this.views.roots;
     await this.view.ready;
-    if (this.model.output_backend === "canvas") tune(this.view);
+    this.#tuned = this.model.output_backend === "canvas";
+    if (this.#tuned) tune(this.view);
     // Bokeh makes its canvas a tab stop, but no key does anything there.
     this.view.canvas_view.events_el.removeAttribute("tabindex");
   }
 
   write(data) {
-    const { renderers } = this.model;
-    for (const [index, { name, tags, data_source }] of renderers.entries()) {
+    for (const layer of this.model.renderers) {
+      const { name, tags, data_source } = layer;
       if (this.#written.get(data_source) === data[name]) continue;
       this.#written.set(data_source, data[name]);
       this.#placed = "";
-      if (this.view) lift(this.view, renderers.slice(index));
       const [kind, size] = tags;
-      data_source.data = COLUMNS[kind](data[name] ?? {}, size * this.scale ** 0.7);
+      this.#fill(layer, COLUMNS[kind](data[name] ?? {}, size * this.scale ** 0.7));
     }
+  }
+
+  #fill(layer, columns) {
+    const { renderers } = this.model;
+    if (this.view) lift(this.view, renderers.slice(renderers.indexOf(layer)));
+    if (this.#tuned) refill(this.view, layer, columns);
+    else layer.data_source.data = columns;
   }
 
   look({ x, y, x_label, y_label }) {
@@ -131,26 +139,28 @@ export class Plot {
     const ranges = String([x_range.start, x_range.end, y_range.start, y_range.end]);
     if (!loose.length || ranges === this.#placed) return;
     this.#placed = ranges;
-    const share = (value, { start, end }, { type }) =>
-      type === "LogScale" ? Math.log(value / start) / Math.log(end / start) : (value - start) / (end - start);
-    const pixels = (x, y) => Array.from(x, (each, i) => [frame_width * share(each, x_range, x_scale), frame_height * (1 - share(y[i], y_range, y_scale))]);
+    const share = ({ start, end }, { type }) =>
+      type === "LogScale" ? (value) => Math.log(value / start) / Math.log(end / start) : (value) => (value - start) / (end - start);
+    const [across, up] = [share(x_range, x_scale), share(y_range, y_scale)];
+    const inPixels = (x, y) => [x.map((each) => frame_width * across(each)), y.map((each) => frame_height * (1 - up(each)))];
+    const pixels = (x, y) => x.map((each, i) => inPixels([each], [y[i]]).flat());
 
     const room = new Room(frame_width, frame_height);
     for (const { tags, glyph, data_source: { data } } of renderers) {
       // A faint contour is the lesser evil, and a cloud of dots cannot be avoided.
-      if (tags[0] === "lines") data.xs.forEach((x, i) => room.addLine(pixels(x, data.ys[i]), glyph.line_width.value / this.scale));
+      if (tags[0] === "lines") data.xs.forEach((x, i) => room.addLine(...inPixels(x, data.ys[i]), glyph.line_width.value / this.scale));
       if (tags[0] === "points" && data.x.length < 25) pixels(data.x, data.y).forEach((point, i) => room.addMarker(point, data.size[i]));
     }
-    for (const { tags, glyph, data_source } of loose) {
+    for (const layer of loose) {
+      const { tags, glyph, data_source } = layer;
       const [{ x, y }, size] = [data_source.data, glyph.text_font_size.value];
       const style = { font: `${glyph.text_font_style.value} ${size} ${glyph.text_font.value}`, height: parseFloat(size), wish: tags[2] };
       const text = flat(this.#written.get(data_source)?.text);
       const offsets = pixels(x, y).map((point, i) => room.place(point, text[i], style, this.#offsets.get(glyph)?.[i]));
       if (String(offsets) === String(this.#offsets.get(glyph)) && data_source.data.dx.some(Boolean)) continue;
       this.#offsets.set(glyph, offsets);
-      if (this.view) lift(this.view, renderers.slice(renderers.findIndex((each) => each.glyph === glyph)));
       const [dx, dy] = [0, 1].map((axis) => offsets.map((offset) => offset?.[axis] ?? 0));
-      data_source.data = { x, y, dx, dy, text: text.map((each, i) => (offsets[i] ? each : "")) };
+      this.#fill(layer, { x, y, dx, dy, text: text.map((each, i) => (offsets[i] ? each : "")) });
     }
   }
 

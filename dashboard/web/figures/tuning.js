@@ -3,18 +3,36 @@
 
 const nothing = () => {};
 
+// Only a tooltip looks points up by their place, so their index can wait until it does.
+function indexLazily(glyph) {
+  const build = glyph.index_data.bind(glyph);
+  const get = () => {
+    if (!glyph._index) build();
+    return glyph._index;
+  };
+  glyph.index_data = () => (glyph._index = null);
+  Object.defineProperty(glyph, "index", { get });
+}
+
 export function tune(view) {
-  const { Indices } = Bokeh.require("core/types");
-  const renderers = view.model.renderers.map((each) => view.views.get_one(each));
+  const renderers = view.model.renderers.map((each) => view.renderer_views.get(each));
   for (const renderer of renderers) {
-    Object.defineProperty(renderer, "needs_clip", { value: true });
-    // It has no elements to place, and the canvas clips what lies outside.
-    renderer.paint = (context) => renderer._paint(context);
-    renderer._update_masked_indices = () => Indices.all_set(renderer.glyph.data_size);
+    const { glyph } = renderer;
+    Object.defineProperty(renderer, "needs_clip", { get: () => glyph.data_size > 0 });
+    // It has no elements to place and no selection to mark, and the canvas clips what lies outside.
+    renderer.paint = (context) => {
+      if (!glyph.data_size) return;
+      glyph.map_data();
+      glyph.paint(context, renderer.all_indices.ones());
+    };
+    renderer._update_masked_indices = nothing;
+    indexLazily(glyph);
     // Nothing is selected, muted or thinned, yet each such glyph would take all the data.
     for (const kind of ["decimated", "selection", "nonselection", "muted"]) {
       Object.assign(renderer[`${kind}_glyph`], { set_data: nothing, set_visuals: nothing, after_visuals: nothing, after_lazy_visuals: nothing, map_data: nothing });
     }
+    // Only those glyphs inherit data from another.
+    glyph._define_inherited = nothing;
   }
   // No stylesheet styles a plot, and asking for each property forces the page's styles anew.
   for (const each of [view, ...view.computed_renderer_views, ...renderers.map(({ glyph }) => glyph)]) {
@@ -34,6 +52,20 @@ export function tune(view) {
   view.throttled_paint = Object.assign(scheduled, { stop: nothing });
   // Frames set the ranges. Following the data would measure the axes again at every paint.
   Object.defineProperty(view._range_manager, "invalidate_dataranges", { get: () => false, set: nothing });
+}
+
+// Give a layer of a tuned plot new data. Bokeh's signals would compare, filter and style them, in part twice.
+export async function refill(view, layer, data) {
+  const renderer = view.renderer_views.get(layer);
+  const [{ glyph }, source] = [renderer, layer.data_source];
+  source.properties.data.set_value(data);
+  renderer.all_indices = Bokeh.require("core/types").Indices.all_set(Object.values(data)[0].length);
+  layer.view.properties.indices.set_value(renderer.all_indices);
+  layer.view._indices_map_to_subset();
+  // A layer has one style for all its data, so that need not be worked out again.
+  await glyph.set_data(source, renderer.all_indices);
+  glyph.after_visuals();
+  renderer.request_paint();
 }
 
 // Move layers to the upper canvas, where new data repaint neither the axes nor the layers below.
