@@ -4,8 +4,9 @@ import numpy as np
 
 from core.base.checks import Array
 from core.formulas.model import Model
-from core.formulas.results import pushed_forward
+from core.formulas.results import LEVEL, pushed_forward
 from core.inference.estimate import Estimate
+from core.inference.outputs import samples_that_matter
 
 # The points of a curve: usual, least, and of all curves together. More are smoother, and slower.
 _POINTS, _LEAST_POINTS, _POINTS_IN_ALL = 160, 48, 640
@@ -44,11 +45,16 @@ def curves(model: Model, samples: Array) -> Array:
     return values.reshape(*values.shape[:2], -1, len(x))
 
 
-def forecast_ends(model: Model, estimate: Estimate) -> Array:
-    """The 95% band of the curves themselves: two ends × outputs × series × places of the grid."""
-    values = curves(model, estimate.problem.samples)
-    *_, ends = pushed_forward(estimate.problem, values.reshape(len(values), -1))
-    return ends.T.reshape(2, *values.shape[1:])
+def forecast(model: Model, estimate: Estimate) -> tuple[Array, Array]:
+    """The MUD point's curves, and the two ends of the curves' 95% band, shaped as by `curves`."""
+    problem = estimate.problem
+    # The other samples fit badly, and their equations tend to be the slowest to solve.
+    needed = samples_that_matter(problem, LEVEL)
+    drawn = curves(model, problem.samples[needed])
+    values = np.full((len(problem.samples), drawn[0].size), np.nan)
+    values[needed] = drawn.reshape(len(drawn), -1)
+    *_, ends = pushed_forward(problem, values)
+    return drawn[needed == problem.mud_index], ends.T.reshape(2, *drawn.shape[1:])
 
 
 def misses(data: Array, predicted: Array) -> Array:

@@ -16,6 +16,8 @@ from core.reports.summary import Summarised, Summary
 from core.sampled.problem import DensityProblem
 from core.studies.results import estimate_json
 
+LEVEL = 0.95
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Derived(Summarised):
@@ -77,7 +79,7 @@ class ModelFit(Estimate):
 def pushed_forward(problem: DensityProblem, values: Array) -> tuple[Array, Array, Array]:
     """Of each column of samples × values: its value at the MUD point, its std and its interval."""
     outputs = Outputs([""] * values.shape[1], np.arange(values.shape[1]))
-    found = outputs.forecast(problem, values, Measured.of(np.zeros(1), 1.0), 0.95, noise=False)
+    found = outputs.forecast(problem, values, Measured.of(np.zeros(1), 1.0), LEVEL, noise=False)
     return found.mud, found.std, found.interval
 
 

@@ -49,7 +49,7 @@ class Outputs:
         if problem.has_interval:
             most = max(_MOST_VALUES // count, _LEAST_SAMPLES)
             weights, tail = problem.error_bars.at_level(level)
-            rows, weights = _carrying(weights, (1 - level) / 100, most)
+            rows, weights = _carrying(weights, level, most)
             std, interval = _spreads(self._at(rows, values).T.copy(), weights, tail)
             std /= np.sqrt(1 - 1 / problem.effective_samples)
         sigma = self._sigma(measured, np.nan_to_num(mud))
@@ -89,9 +89,17 @@ def known(values: Array) -> Array:
     return np.where(lacking, np.nan, values)
 
 
-def _carrying(weights: Array, spared: float, most: int) -> tuple[NDArray[np.intp], Array]:
-    """The samples that carry all but a `spared` share of the weight, or a resample of those."""
-    rows = np.flatnonzero(weights > spared / len(weights))
+def samples_that_matter(problem: Update, level: float) -> NDArray[np.intp]:
+    """Those whose outputs a forecast needs: the MUD point, and those that carry the weight."""
+    if not problem.has_interval:
+        return np.array([problem.mud_index])
+    weights, _ = problem.error_bars.at_level(level)
+    return np.union1d(_carrying(weights, level, len(weights))[0], problem.mud_index)
+
+
+def _carrying(weights: Array, level: float, most: int) -> tuple[NDArray[np.intp], Array]:
+    """The samples that carry all but a hundredth of the tails' weight, or a resample of those."""
+    rows = np.flatnonzero(weights > (1 - level) / 100 / len(weights))
     if len(rows) <= most:
         return rows, weights[rows] / weights[rows].sum()
     rows, counts = np.unique(draws(weights, most), return_counts=True)

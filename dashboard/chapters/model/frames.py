@@ -73,7 +73,7 @@ def _by_hand(model: Model, point: list[float], choice: str) -> Frame:
     gaps = shown.shown & np.isfinite(predicted)
     ends = np.c_[model.data[gaps], predicted[gaps].clip(*view.y)]
     data = {
-        **shown.coloured_lines("hand", curves.curves(model, np.array([point])), view.y),
+        **shown.coloured_lines("hand", _curves_at(model, tuple(point)), view.y),
         **shown.points("hand_data", model.data),
         **shown.names("hand_names"),
         "hand_misses": xy(np.broadcast_to(shown.x, gaps.shape)[gaps, None], ends),
@@ -95,8 +95,12 @@ def _by_hand(model: Model, point: list[float], choice: str) -> Frame:
 @lru_cache(32)
 def _hand_view(model: Model, choice: str) -> View:
     """Fitted to where the sliders start, so that it holds still while they move."""
-    first = curves.curves(model, np.array([list(map(middle, model.densities))]))
-    return picture(model, choice).view(first)
+    return picture(model, choice).view(_curves_at(model, tuple(map(middle, model.densities))))
+
+
+@lru_cache(8)
+def _curves_at(model: Model, point: tuple[float, ...]) -> np.ndarray:
+    return curves.curves(model, np.array([point]))
 
 
 @lru_cache(32)
@@ -138,8 +142,7 @@ def frame_of_fit(
 
 
 def _fitted_curves(estimate: ModelFit, model: Model, shown: Picture) -> result.Drawing:
-    best = curves.curves(model, estimate.problem.mud_point[None])
-    ends = curves.forecast_ends(model, estimate)
+    best, ends = curves.forecast(model, estimate)
     view, used = shown.view(np.concatenate([best, ends])), np.zeros(model.data.shape, bool)
     used.flat[estimate.measured.columns] = True
     assert view.y

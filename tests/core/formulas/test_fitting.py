@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import InputError
+from core.formulas import curves
 from core.formulas.fitting import fit
 from core.formulas.odes import stiff
 from tests import nist
@@ -66,3 +67,15 @@ def test_nist_problems_pasted_from_their_files(name, reference):
     box = [list(map(float, each.support())) for each in problem.initial(0)]
     found = fit(from_nist(reference / "nist" / f"{name}.dat", box), problem.sigma).problem
     assert nist.solved([problem.errors(found.mud_point, found.updated_std)])
+
+
+def test_the_band_of_a_line_is_that_of_least_squares(rng):
+    t = np.linspace(0, 5, 20)
+    y = rng.normal(1 + 2 * t, 0.3)
+    model = typed("y = a + b*t; a ~ between(-4, 4); b ~ between(0, 5)", csv(t=t, y=y))
+    best, ends = curves.forecast(model, fit(model, 0.3))
+    line, cov = np.polyfit(t, y, 1, w=np.full(len(t), 1 / 0.3), cov="unscaled")
+    design = np.vander(curves.grid(model), 2)
+    std = np.sqrt(np.sum(design @ cov * design, axis=1))
+    assert_allclose((best[0, 0, 0] - design @ line) / std, 0, atol=0.2)
+    assert_allclose(((ends[:, 0, 0] - design @ line) / std).T - [-1.96, 1.96], 0, atol=0.25)
