@@ -12,6 +12,7 @@ from core import InputError
 from dashboard.kit.chapter import Chapter, File, Settings
 from dashboard.kit.controls import Controls
 from dashboard.kit.frame import Frame
+from dashboard.kit.progress import reporting_to
 from dashboard.live.work import Unsettled, Work
 from dashboard.offline.export import slide
 from dashboard.offline.figure_data import figure_csv
@@ -62,7 +63,8 @@ class Session:
             # A control may be moved on a page that the session has already left.
             if arguments.pop("chapter", None) not in (None, self._work and self._work.chapter.name):
                 return {"superseded": True}
-            return getattr(self, f"on_{arguments.pop('type')}")(**arguments)
+            with reporting_to(self._report):
+                return getattr(self, f"on_{arguments.pop('type')}")(**arguments)
         except Exception as error:
             return failure(error)
 

@@ -10,6 +10,7 @@ from core.formulas.fitting import fit, table_noise
 from core.formulas.results import ModelFit
 from dashboard.chapters.model.controls import Typed
 from dashboard.chapters.model.texts import Texts, read
+from dashboard.kit import progress
 
 # Room for the largest estimate that the page allows. Each counts for more than its runs, so that
 # no more than 16 are kept.
@@ -56,6 +57,6 @@ def estimated(task: Task) -> ModelFit | str:
     model = read(task.texts)
     table_noise(model, task.sigma)  # a slip in σ is one in a text, and keeps the last picture
     try:
-        return fit(model, **task.arguments)
+        return fit(model, **task.arguments, progress=progress.counter(task.runs))
     except InputError as error:
         return str(error)

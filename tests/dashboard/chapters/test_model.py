@@ -195,3 +195,15 @@ def test_a_fit_is_kept_and_compared():
     assert again["words"]["sentence"] == reply["words"]["sentence"]
     other = session.on_set({"model": "log(y) = 1 - a * t" + A})["words"]["readouts"]
     assert "do not fit the same readings" in other
+
+
+def test_a_fit_tells_its_viewer_how_far_it_has_come():
+    shares = []
+    session = Session(CHAPTERS, shares.append)
+    session.answer({"type": "open", "query": "chapter=model"})
+    shares.clear()
+    text = "# no other test has this text\ny = 1 + a * t" + A
+    session.answer({"type": "set", "values": {"model": text, "table": LINE}})
+    assert shares == sorted(shares)
+    assert 0 < shares[0] < 0.5
+    assert 0.95 < shares[-1] <= 1
