@@ -195,3 +195,22 @@ def test_two_tabs_never_affect_each_other(visit):
     before = second.drawn()
     first.type("sensors", 5).click("New draw")
     assert second.type("sigma", 0.1).type("sigma", 0.05).drawn() == before != first.drawn()
+
+
+def test_a_tooltip_finds_a_point_where_the_latest_frame_put_it(visit):
+    tab = visit("chapter=geometry")
+    tooltip = tab.page.locator(".bk-tooltip-content", has_text="MAP")
+    for alpha in (0.1, 5):
+        (x,), (y,) = tab.type("alpha", alpha).rest().drawn()["map"]
+        tab.page.mouse.move(*tab.screen_point("map", x, y), steps=2)
+        expect(tooltip).to_contain_text(f"{x:.4g}")
+        tab.page.mouse.move(0, 0)
+
+
+def test_a_plot_keeps_its_size_when_its_legend_empties(visit):
+    tab = visit("chapter=trials")
+    figure = tab.page.locator("[data-figure=bayes]")
+    before = figure.locator(".plot").bounding_box()["height"]
+    tab.type("trials", 1)
+    expect(figure.locator(".legend li")).to_be_hidden()
+    assert figure.locator(".plot").bounding_box()["height"] == approx(before, abs=1)
