@@ -36,11 +36,11 @@ Span = tuple[float, float]
 ALPHAS = logarithmic(1e-4, 1e4)
 # "fit" is the chapter's own figure of the data. Without a truth there are no errors to draw.
 LAYOUT = (
-    "solution*6 picard*3 filters*3 / 1.25",
-    "kernel*3 l_curve*3 by_count*3 by_alpha*3 / 1",
-    "fit*4 readouts*8 / 0.9",
+    "solution*6 picard*3 filters*3 / 1.08",
+    "kernel*3 l_curve*3 by_count*3 by_alpha*3 / 0.88",
+    "readouts*9 fit*3 / 0.9",
 )
-LAYOUT_WITHOUT_TRUTH = (LAYOUT[0], "kernel*4 l_curve*4 fit*4 / 1", "readouts*12")
+LAYOUT_WITHOUT_TRUTH = (LAYOUT[0], "kernel*4 l_curve*4 fit*4 / 0.88", "readouts*12")
 # A log axis has no place for zero, so anything less is drawn here, far below the view.
 _FLOOR = 1e-30
 _COMPONENT = Axis("component", whole=True)

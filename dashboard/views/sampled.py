@@ -285,7 +285,7 @@ def estimates(problem: DensityProblem, names: Sequence[str]) -> Table:
         left = f"{problem.narrowing[index]:.0%}" if problem.has_interval else ""
         mud = supported(problem.mud_point[index], problem.resolution[index])
         rows.append(Row(name, [mud, interval(ends[index]), left]))
-    return Table(("Parameter", "MUD", "95% interval", "Std / initial"), rows, digits=4)
+    return Table(("Parameter", "MUD", "95% interval", "SD / initial"), rows, digits=4)
 
 
 def posterior(problem: DensityProblem, names: Sequence[str]) -> Table:

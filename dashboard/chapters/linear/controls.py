@@ -69,7 +69,7 @@ EXAMPLES = {
 
 def _spread() -> Slider:
     return Slider(
-        1.0, logarithmic(0.1, 10), label="Initial std", doc="Multiplies its standard deviation."
+        1.0, logarithmic(0.1, 10), label="Initial SD", doc="Multiplies its standard deviation."
     )
 
 
@@ -198,7 +198,7 @@ class Linear(Controls):
     def labels(self) -> dict[str, str]:
         names = zip(SPREADS, self.sheet.names[COLUMNS], strict=False)
         return {"value": f"Entry {self.entry}"} | {
-            spread: f"Initial std of {name}, times" for spread, name in names
+            spread: f"Initial SD of {name}, times" for spread, name in names
         }
 
     def limits(self) -> dict[str, tuple[float, float]]:
@@ -283,7 +283,7 @@ class Linear(Controls):
         elif key.startswith(("A[", "all A")) and carrying.is_new_matrix(before, sheet, text):
             sheet, notice = carrying.carried(sheet, [read(each)[0] for each in EXAMPLES.values()])
             if any(spread != 1 for spread in spreads):
-                notice = f"{notice} Each “Initial std” is back at 1.".strip()
+                notice = f"{notice} Each “Initial SD” is back at 1.".strip()
             notices += [notice] if notice else []
             spreads = []
         self.param.update(dict(zip_longest(SPREADS, spreads, fillvalue=1.0)))

@@ -27,13 +27,13 @@ CHAPTER = Chapter(
     cover="rays truth mud",
     layouts={
         "estimates": (
-            "truth mud      map    least_squares / 1.05",
-            "rays  spectrum errors scale / 1.2",
+            "truth mud      map    least_squares / 0.92",
+            "rays  spectrum errors scale / 1.05",
             "readouts*4",
         ),
         "unknown": (
-            "truth mud      draw      deviation / 1.05",
-            "rays  spectrum component unseen / 1.2",
+            "truth mud      draw      deviation / 0.92",
+            "rays  spectrum component unseen / 1.05",
             "readouts*4",
         ),
     },

@@ -57,7 +57,7 @@ FIGURES = (
         Axis("λ₂", (-PLANE_REACH, PLANE_REACH), marks=(-3, 0, 3)),
         (
             Fills("initial", INITIAL),
-            Lines("initial", INITIAL, "initial, 2 s.d.", width=1.5),
+            Lines("initial", INITIAL, "initial, 2 SD", width=1.5),
             Points("truths", TRUTH, size=3.5, dots=True, opacity=0.3),
             Lines("exact_fits", OBSERVED, "exact fits", width=1.6),
             Points("least_squares", LEAST_SQUARES, "least squares", size=15, keyed=False),

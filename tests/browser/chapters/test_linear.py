@@ -38,7 +38,7 @@ def test_a_problem_is_pasted_typed_slid_and_undone(visit):
     expect(box("y[2]")).to_have_value("1")
     box("parameters[2]").fill("<b>rate")
     keys.press("Enter")
-    expect(tab.control("spread_2")).to_contain_text("Initial std of <b>rate")
+    expect(tab.control("spread_2")).to_contain_text("Initial SD of <b>rate")
 
     tab.click("Reset").click("Undo")
     assert mud() == approx([0.75, 4])
