@@ -153,7 +153,13 @@ export class App {
   #expect(change) {
     this.status.notify([]);
     this.work.expect(change);
-    this.#keeping.soon();
+    this.#changed();
+  }
+
+  // A new address costs the browser as much as a frame, so a slider in hand gets one when it is let go.
+  #changed() {
+    if (this.steering.holding) this.#keeping.later();
+    else this.#keeping.soon();
   }
 
   // A frame holds every part of the page. Only those that differ from what is shown are touched.
@@ -172,7 +178,7 @@ export class App {
     if ("live" in frame.words) this.controls.restrict(frame.words.live);
     this.board.update(changes);
     this.work.confirm(frame);
-    this.#keeping.soon();
+    this.#changed();
   }
 
   get #display() {

@@ -32,7 +32,8 @@ export function stored(storage, key, value) {
   }
 }
 
-// `soon()` does the action once the present task is over, or once the interval is. `now()` cuts that wait short.
+// `soon()` does the action once the present task is over, or once the interval is. `later()` only notes
+// that it is due, and `now()` does what is due at once.
 export function throttled(action, milliseconds) {
   let [due, resting] = [false, false];
   const now = () => {
@@ -49,7 +50,7 @@ export function throttled(action, milliseconds) {
     if (!resting) queueMicrotask(turn);
     resting = true;
   };
-  return { soon, now };
+  return { soon, now, later: () => (due = true) };
 }
 
 export function base64(blob) {

@@ -77,6 +77,10 @@ export class Steering {
     if (value !== undefined) this.set({ [name]: value });
   }
 
+  get holding() {
+    return Boolean(this.#held);
+  }
+
   holds(name) {
     return this.#held?.name === name;
   }

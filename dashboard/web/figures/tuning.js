@@ -5,13 +5,14 @@ const nothing = () => {};
 
 // Only a tooltip looks points up by their place, so their index can wait until it does.
 function indexLazily(glyph) {
-  const build = glyph.index_data.bind(glyph);
-  const get = () => {
-    if (!glyph._index) build();
-    return glyph._index;
+  const { index_data, hit_test } = glyph;
+  let stale = false;
+  glyph.index_data = () => (stale = true);
+  glyph.hit_test = (geometry) => {
+    if (stale) index_data.call(glyph);
+    stale = false;
+    return hit_test.call(glyph, geometry);
   };
-  glyph.index_data = () => (glyph._index = null);
-  Object.defineProperty(glyph, "index", { get });
 }
 
 export function tune(view) {
