@@ -6,6 +6,11 @@ import sys
 from pathlib import Path
 from typing import IO
 
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+# Linux would take back each large array's memory at once, and a fit would spend a sixth of its time
+# in getting it again. This lets a process keep up to 64 MB that it does not use.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
+
 
 def python(module: str) -> "subprocess.Popen[bytes]":
     """In a group of its own, so that Ctrl+C is the server's to handle.
@@ -18,7 +23,7 @@ def python(module: str) -> "subprocess.Popen[bytes]":
         [sys.executable, "-P", "-m", module],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+        env=os.environ | {"PYTHONPATH": path} | _ONE_THREAD | _KEEP_MEMORY,
         process_group=0,
     )
 

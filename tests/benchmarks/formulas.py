@@ -23,7 +23,7 @@ from tests.benchmarks.support.measuring import Row, duration, faster, median_sec
 from tests.browser import driver
 from tests.core.formulas.models import csv, typed
 
-WALKERS = 32
+WALKERS, KEYSTROKES = 32, 20
 # The text lacks its last bracket, so the page shows a slip until the estimate is there.
 LAST_KEY = """async (area) => {
   const error = area.closest("main").querySelector(".error");
@@ -86,15 +86,19 @@ class Case:
         }
         return model.fit(self.y, model.make_params(**guesses), t=self.t, weights=1 / self.sigma)
 
-    def typing_seconds(self, tab):
-        """Each text is new to the server, by a comment."""
-        area, waits = tab.page.get_by_label("The model", exact=True), []
-        tab.page.get_by_label("The table", exact=True).fill(self.table)
-        for number in range(6):
-            area.fill(f"# {number}\n{self.text[:-1]}")
-            tab.settle().page.locator(".error", has_text="is not closed").wait_for()
-            waits.append(area.evaluate(LAST_KEY))
-        return statistics.median(waits[1:])
+    def typing_seconds(self, tabs):
+        """For each tab. They take turns, and a comment makes each text new to the server."""
+        waits = {tab: [] for tab in tabs}
+        for tab in tabs:
+            tab.page.get_by_label("The table", exact=True).fill(self.table)
+        for number in range(KEYSTROKES + 1):
+            for tab in tabs[:: (-1) ** number]:
+                area = tab.page.get_by_label("The model", exact=True)
+                area.fill(f"# {number}\n{self.text[:-1]}")
+                tab.settle().page.locator(".error", has_text="is not closed").wait_for()
+                waits[tab].append(area.evaluate(LAST_KEY))
+                tab.rest()
+        return [statistics.median(each[1:]) for each in waits.values()]
 
 
 def cases():
@@ -179,8 +183,8 @@ def rows():
             tab = driver.Tab(browser).open(server.url, "chapter=model")
             old_tab = driver.Tab(browser).open(old.url, "chapter=model")
             for name, (case, most) in cases().items():
-                ours, work = case.typing_seconds(tab), f"Last key to estimate, {name}"
-                before = case.typing_seconds(old_tab)
+                ours, before = case.typing_seconds([tab, old_tab])
+                work = f"Last key to estimate, {name}"
                 yield faster(f"{work}, against the latest release", ours, before, NO_SLOWER)
                 effective = fit(case.model).problem.effective_samples
                 yield faster(f"{work}, against `emcee`", ours, case.emcee_seconds(effective), 1)
