@@ -4,30 +4,42 @@
 const nothing = () => {};
 
 // Only a tooltip looks points up by their place, so their index can wait until it does.
-function indexLazily(glyph) {
+function indexLazily({ glyph, model }) {
   const { index_data, hit_test } = glyph;
   let stale = false;
   glyph.index_data = () => (stale = true);
   glyph.hit_test = (geometry) => {
-    if (stale) index_data.call(glyph);
+    if (stale) {
+      index_data.call(glyph);
+      model.view._indices_map_to_subset();
+    }
     stale = false;
     return hit_test.call(glyph, geometry);
   };
+}
+
+// A layer has one style, which Bokeh would set again for each line and marker. This returns what sets it.
+function styleOnce({ visuals: { line, fill } }) {
+  const setters = [line, fill].filter(Boolean).map((visual) => visual.set_vectorize.bind(visual));
+  for (const visual of [line, fill].filter(Boolean)) visual.set_vectorize = nothing;
+  return (context) => setters.forEach((set) => set(context, 0));
 }
 
 export function tune(view) {
   const renderers = view.model.renderers.map((each) => view.renderer_views.get(each));
   for (const renderer of renderers) {
     const { glyph } = renderer;
+    const setStyle = styleOnce(glyph);
     Object.defineProperty(renderer, "needs_clip", { get: () => glyph.data_size > 0 });
     // It has no elements to place and no selection to mark, and the canvas clips what lies outside.
     renderer.paint = (context) => {
       if (!glyph.data_size) return;
       glyph.map_data();
+      setStyle(context);
       glyph.paint(context, renderer.all_indices.ones());
     };
     renderer._update_masked_indices = nothing;
-    indexLazily(glyph);
+    indexLazily(renderer);
     // Nothing is selected, muted or thinned, yet each such glyph would take all the data.
     for (const kind of ["decimated", "selection", "nonselection", "muted"]) {
       Object.assign(renderer[`${kind}_glyph`], { set_data: nothing, set_visuals: nothing, after_visuals: nothing, after_lazy_visuals: nothing, map_data: nothing });
@@ -62,8 +74,6 @@ export async function refill(view, layer, data) {
   source.properties.data.set_value(data);
   renderer.all_indices = Bokeh.require("core/types").Indices.all_set(Object.values(data)[0].length);
   layer.view.properties.indices.set_value(renderer.all_indices);
-  layer.view._indices_map_to_subset();
-  // A layer has one style for all its data, so that need not be worked out again.
   await glyph.set_data(source, renderer.all_indices);
   glyph.after_visuals();
   renderer.request_paint();
