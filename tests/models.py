@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
 import core
 from core.files.terms.records import Ensemble, Observations
@@ -123,6 +123,17 @@ def experiment(model, rng, errors=white, size=1.0, runs=None, truth=None):
     return truth[
         0
     ], lambda **options: core.estimate(*pair, initial=model.initial, **options).problem
+
+
+def is_near_a_bound(predict, initial, problem):
+    """Whether SciPy's unbounded least squares puts 5% of the weight beyond a parameter's range."""
+    fit = problem.context.fit
+    best = optimize.least_squares(
+        lambda point: fit.noise.whiten(predict(point[None])[0] - fit.data), problem.mud_point
+    )
+    marginals = stats.norm(best.x, np.sqrt(np.linalg.inv(best.jac.T @ best.jac).diagonal()))
+    low, high = np.transpose([each.support() for each in initial])
+    return np.max(marginals.cdf(low) + marginals.sf(high)) >= 0.05
 
 
 def holds(problem, truth):

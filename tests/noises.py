@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -82,19 +83,26 @@ def draw(curve, kind, rng, runs=400, jitter=0.0):
     )
 
 
-def declared(curve, kind, rng, draws, **options):
-    """The share of draws that are fine, and of intervals that hold the truth.
+def declared(curves, kind, rng, draws, **options):
+    """The shares of draws that are fine and that are left out, and of intervals that hold.
 
-    A few counts say so little that the update often reaches a bound, and is rightly told so.
+    Counts say so little that the update often reaches a bound, and is rightly told so. Those
+    draws are left out of the share that is fine.
     """
     fine, held = [], []
-    for _ in range(draws):
+    for curve, _ in product(curves, range(draws)):
         truth, solve = draw(curve, kind, rng, **options)
         problem = solve(**kind.declared).problem
-        bounded = kind is KINDS["few counts"] and problem.verdict.cause == "bound"
-        fine += [problem.verdict.kind == "fine"] * (not bounded)
-        held += [models.holds(problem, truth)] * problem.has_interval
-    return np.mean(fine), np.mean(held)
+        if kind.declared["sigma"] != "counts" or not _is_near_a_bound(curve, kind, problem):
+            fine.append(problem.verdict.kind == "fine")
+        if problem.has_interval:
+            held.extend(models.holds(problem, truth))
+    return np.mean(fine), 1 - len(fine) / (draws * len(curves)), np.mean(held)
+
+
+def _is_near_a_bound(curve, kind, problem):
+    predict, initial = CURVES[curve]
+    return models.is_near_a_bound(lambda samples: kind.units * predict(samples), initial, problem)
 
 
 def undeclared(curve, kind, rng, draws):
@@ -108,7 +116,7 @@ def undeclared(curve, kind, rng, draws):
     return np.mean([each.kind == "fine" for each in verdicts]), len(mended) / draws, np.mean(mended)
 
 
-def random_model(curve, rng, draws, jitter):
+def random_model(curves, rng, draws, jitter):
     """The data are one run of the model, with noise of their own."""
     kind = Kind(lambda rng, truth: rng.normal(truth, np.hypot(0.2, jitter)), {"sigma": 0.2})
-    return declared(curve, kind, rng, draws, jitter=jitter, runs=800)
+    return declared(curves, kind, rng, draws, jitter=jitter, runs=800)

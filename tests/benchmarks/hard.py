@@ -19,13 +19,13 @@ RUNS = 2000
 
 
 def sound(work, shares):
-    fine, held = np.mean(shares, axis=0)
-    results = f"{fine:.1%} fine", "", f"{held:.1%} hold the truth", "≥ 90%; 90 to 98%"
-    return [Row(work, *results, fine >= 0.9 and 0.9 <= held <= 0.98)]
+    fine, cut, held = shares
+    results = f"{fine:.1%} fine", f"{cut:.1%} near a bound", f"{held:.1%} hold the truth"
+    return [Row(work, *results, "≥ 90%; 90 to 98%", fine >= 0.9 and 0.9 <= held <= 0.98)]
 
 
 def declared(kind, rng):
-    shares = [noises.declared(curve, noises.KINDS[kind], rng, DRAWS) for curve in noises.CURVES]
+    shares = noises.declared(noises.CURVES, noises.KINDS[kind], rng, DRAWS)
     return sound(f"Declared noise: {kind}", shares)
 
 
@@ -38,7 +38,7 @@ def undeclared(kind, rng):
 
 
 def random_model(rng):
-    shares = [noises.random_model(curve, rng, DRAWS // 2, 0.6) for curve in noises.CURVES]
+    shares = noises.random_model(noises.CURVES, rng, DRAWS // 2, 0.6)
     return sound("A model with randomness of its own", shares)
 
 

@@ -4,7 +4,6 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from playwright.sync_api import sync_playwright
-from scipy import optimize, stats
 from threadpoolctl import threadpool_limits
 
 from dashboard.chapters import CHAPTERS
@@ -15,19 +14,7 @@ from tests.benchmarks.support.measuring import Row, faster
 from tests.browser import driver
 
 DRAWS = 200
-NEAR_A_BOUND = 0.05
 CAUSES = (*models.FAULTS, "bound", "several_solutions")
-
-
-def beyond_a_bound(model, problem):
-    """By SciPy's unbounded least squares, the most weight beyond any one parameter's range."""
-    fit = problem.context.fit
-    best = optimize.least_squares(
-        lambda point: fit.noise.whiten(model.predict(point[None])[0] - fit.data), problem.mud_point
-    )
-    marginals = stats.norm(best.x, np.sqrt(np.linalg.inv(best.jac.T @ best.jac).diagonal()))
-    low, high = np.transpose([each.support() for each in model.initial])
-    return np.max(marginals.cdf(low) + marginals.sf(high))
 
 
 def sound(model, rng, errors=models.white, size=1.0, **options):
@@ -39,7 +26,7 @@ def sound(model, rng, errors=models.white, size=1.0, **options):
     for _ in range(DRAWS):
         truth, solve = models.experiment(model, rng, errors, size)
         problem = solve(**options)
-        if beyond_a_bound(model, problem) < NEAR_A_BOUND:
+        if not models.is_near_a_bound(model.predict, model.initial, problem):
             fine.append(problem.verdict.kind == "fine")
         held.append(models.holds(problem, truth))
     return np.mean(fine), 1 - len(fine) / DRAWS, np.mean(held)

@@ -14,10 +14,8 @@ from tests.models import box
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", first_of(["auto%", "two units, by turns", "8%", "few counts"], 2))
 def test_declared_rightly_it_is_fine_and_the_intervals_hold(kind, rng):
-    found = [
-        noises.declared(curve, noises.KINDS[kind], rng, 4, runs=200) for curve in noises.CURVES
-    ]
-    assert np.mean(found, axis=0).min() >= 0.8
+    fine, _, held = noises.declared(noises.CURVES, noises.KINDS[kind], rng, 4, runs=200)
+    assert min(fine, held) >= 0.8
 
 
 @pytest.mark.slow
@@ -51,7 +49,8 @@ def test_a_random_model_is_noticed_within_the_budget(rng):
     spent = []
     assert "The model is random" in solve(sigma="8%", progress=spent.append).warnings[0]
     assert sum(spent) == 300
-    assert min(noises.random_model("saturation", rng, 6, 0.6)) >= 0.8
+    fine, _, held = noises.random_model(["saturation"], rng, 6, 0.6)
+    assert min(fine, held) >= 0.8
 
 
 def test_files_take_the_same_words(rng):
