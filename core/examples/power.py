@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate, special
+from scipy import special
 
 from core.base.caching import cached_property
 from core.base.checks import Array
@@ -250,7 +250,9 @@ class PowerProblem:
         return np.sort(sign * self.inverse(centre + sigma * special.ndtri_exp(logs)))
 
     def posterior_interval(self, level: float = 0.95) -> Array:
-        below = integrate.cumulative_trapezoid(self.posterior(self.grid), self.grid, initial=0)
+        from scipy.integrate import cumulative_trapezoid  # slow to import
+
+        below = cumulative_trapezoid(self.posterior(self.grid), self.grid, initial=0)
         return np.interp(np.array([1 - level, 1 + level]) / 2, below / below[-1], self.grid)
 
     def log_prior(self, points: Array) -> Array:

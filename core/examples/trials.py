@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import integrate, special
+from scipy import special
 
 from core.base.caching import cached_property
 from core.base.checks import Array
@@ -219,6 +219,8 @@ class Trials:
 
     def _posterior(self, fitted: Array) -> tuple[Array, Array]:
         """The sum's posterior mean and central interval, by the trapezoid rule."""
+        from scipy.integrate import cumulative_trapezoid  # slow to import
+
         centre, means, trials = self.initial_mean.sum(), self.means[:, None], np.arange(self.count)
 
         def cost(sums: Array) -> Array:
@@ -240,7 +242,7 @@ class Trials:
         grid = np.linspace(low, high, _NODES, axis=1)
         costs = cost(grid)
         density = np.exp((costs.min(axis=1, keepdims=True) - costs) / 2)
-        mass = integrate.cumulative_trapezoid(density, initial=0)
+        mass = cumulative_trapezoid(density, initial=0)
         mass /= mass[:, -1:]
         # Offset by its number, each trial's distribution function continues the one before.
         wanted = trials[:, None] + [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
