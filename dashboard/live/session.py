@@ -63,8 +63,7 @@ class Session:
             # A control may be moved on a page that the session has already left.
             if arguments.pop("chapter", None) not in (None, self._work and self._work.chapter.name):
                 return {"superseded": True}
-            with reporting_to(self._report):
-                return getattr(self, f"on_{arguments.pop('type')}")(**arguments)
+            return getattr(self, f"on_{arguments.pop('type')}")(**arguments)
         except Exception as error:
             return failure(error)
 
@@ -215,7 +214,9 @@ class Session:
     def _drawn(self, *, common: bool = False) -> tuple[messages.Parts, str]:
         """The picture, or else why there is none."""
         try:
-            return self._current().drawn(common=common), ""
+            # Only here may a frame report: an export counts its many frames itself.
+            with reporting_to(self._report):
+                return self._current().drawn(common=common), ""
         except Exception as cause:
             return {}, _explain(cause)
 

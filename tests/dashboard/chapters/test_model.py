@@ -207,3 +207,15 @@ def test_a_fit_tells_its_viewer_how_far_it_has_come():
     assert shares == sorted(shares)
     assert 0 < shares[0] < 0.5
     assert 0.95 < shares[-1] <= 1
+
+
+def test_an_export_tells_its_own_progress_and_not_that_of_each_fit_in_it():
+    shares = []
+    session = Session(CHAPTERS, shares.append)
+    session.answer({"type": "open", "query": "chapter=model"})
+    text = "# nor has any this one\ny = 1 + a * t" + A
+    session.answer({"type": "set", "values": {"model": text, "table": LINE, "runs": 200}})
+    shares.clear()
+    assert "content" in session.answer({"type": "export", "slider": "used"})
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
