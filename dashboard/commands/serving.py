@@ -16,6 +16,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+from bokeh.resources import Resources
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import check_allowlist
@@ -130,7 +131,7 @@ def _listening(address: str, port: int, processes: int) -> list[socket.socket]:
 
 
 def _routes(application: Application | None, hosts: list[str], *, strict: bool) -> BokehTornado:
-    routes = BokehTornado(
+    routes = _Routes(
         {ROUTE: application or build_single_handler_application(Path(__file__).parents[1])},
         extra_websocket_origins=hosts,
         extra_patterns=[
@@ -146,6 +147,14 @@ def _routes(application: Application | None, hosts: list[str], *, strict: bool) 
     if strict:
         routes.add_handlers(".*", [Rule(_ForeignOrigin(hosts), ErrorHandler, {"status_code": 403})])
     return routes
+
+
+class _Routes(BokehTornado):
+    def resources(self, absolute_url: str | bool | None = None) -> Resources:
+        """No figure is drawn with WebGL, so no visitor need load that part of BokehJS."""
+        resources = super().resources(absolute_url)
+        resources.components.remove("bokeh-gl")
+        return resources
 
 
 def _stop_if_orphaned(loop: IOLoop, parent: int) -> None:

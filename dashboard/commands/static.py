@@ -2,6 +2,7 @@
 
 import asyncio
 import gzip
+import re
 import threading
 from functools import cache
 from importlib import metadata
@@ -12,9 +13,11 @@ from tornado.web import RequestHandler
 
 _SCRIPTS = {f"js/{path.name}": path for path in (static_path() / "js").glob("*.min.js")}
 # Found without importing Panel, so that the packing can start before that.
-_SCRIPTS["extensions/panel/panel.min.js"] = Path(
-    str(metadata.distribution("panel").locate_file("panel/dist/panel.min.js"))
-)
+_PANEL = Path(str(metadata.distribution("panel").locate_file("panel/dist")))
+_SCRIPTS |= {
+    f"extensions/panel/{path.relative_to(_PANEL).as_posix()}": path
+    for path in (_PANEL / "panel.min.js", *_PANEL.glob("bundled/reactiveesm/*/dist/*.min.js"))
+}
 
 
 @cache
@@ -31,7 +34,8 @@ def packing() -> threading.Thread:
 
 
 class Scripts(RequestHandler):
-    ROUTE = f"/static/({'|'.join(name.replace('.', '[.]') for name in _SCRIPTS)})"
+    # One name has a "^", which some browsers send as it is and others as "%5E".
+    ROUTE = f"/static/({'|'.join(map(re.escape, _SCRIPTS))})".replace(r"\^", r"(?:\^|%5E)")
 
     async def get(self, name: str) -> None:
         self.set_header("Content-Type", "text/javascript")

@@ -56,11 +56,15 @@ def _shapes(
             box = {"x": x[0], "y": y[1], "width": x[1] - x[0], "height": y[0] - y[1]}
             yield layer, {"href": _png(layer, columns["value"]), **box}
             continue
-        # A marker is a line of no length with round ends.
-        join = "h0M" if isinstance(layer, Points) else "L"
         for across, down in zip(*np.atleast_2d(x, y), strict=True):
-            path = join.join(f"{a:.1f} {b:.1f}" for a, b in zip(across, down, strict=True))
-            yield layer, {"d": f"M{path}h0"}
+            yield layer, {"d": _path(across, down, joined=not isinstance(layer, Points))}
+
+
+def _path(x: np.ndarray, y: np.ndarray, *, joined: bool) -> str:
+    """An SVG path of steps from point to point, which compress far better than the points do."""
+    steps = np.diff(np.round([x, y], 1), prepend=0).T.tolist()
+    # A marker is a line of no length with round ends.
+    return "M" + ("l" if joined else "h0m").join(f"{a:.1f} {b:.1f}" for a, b in steps) + "h0"
 
 
 def _offset(values: np.ndarray, span: tuple[float, float], log: bool) -> np.ndarray:

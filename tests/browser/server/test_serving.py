@@ -46,6 +46,15 @@ def test_it_listens_on_loopback_and_near_misses_lead_in(server, tab):
     assert "50.0%" in tab.open(f"{server.url}/", "chapter=geometry&alpha=0.25").text(".sentence")
 
 
+def test_every_script_comes_compressed_and_webgl_is_left_out(server, new_tab):
+    loaded = new_tab().open(server.url).page.evaluate("performance.getEntriesByType('resource')")
+    scripts = [each for each in loaded if "/static/" in each["name"]]
+    assert any("/bokeh.min.js" in each["name"] for each in scripts)
+    for script in scripts:
+        assert script["encodedBodySize"] < script["decodedBodySize"] / 2, script["name"]
+        assert "bokeh-gl" not in script["name"]
+
+
 def test_a_later_start_needs_no_process_to_render(monkeypatch, tmp_path):
     """The first start here lacks one figure. That of the run's own server lacked them all."""
     for chapter in CHAPTERS.values():
