@@ -178,6 +178,7 @@ def _server(own_chapters: Sequence[Path]) -> Callable[..., None]:
     from dashboard.chapters import own
     from dashboard.commands.serving import serve
 
+    gc.freeze()  # or the first collection would look through all that was just imported
     gc.enable()
     own.add(own_chapters)
     return serve

@@ -18,6 +18,10 @@ from dashboard.chapters import CHAPTERS, own
 from dashboard.live.processes import private_stdin, python
 from dashboard.page import documents
 
+# The opening page needs no figure, so even the renderer's imports give way to it. With a higher
+# value, a busy machine would starve the renderer.
+_NICENESS = 4
+
 
 @cache
 def warm_up() -> threading.Thread | None:
@@ -27,6 +31,9 @@ def warm_up() -> threading.Thread | None:
     if all(documents.kept(figure) for chapter in CHAPTERS.values() for figure in chapter.figures):
         return None
     renderer = python("dashboard.commands.warming")
+    if hasattr(os, "setpriority"):
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, renderer.pid, _NICENESS)
     arrivals: dict[str, Future[dict[str, Any]]] = {name: Future() for name in CHAPTERS}
 
     def awaited(chapter: str, figure: str) -> Any:
@@ -55,8 +62,6 @@ def warm_up() -> threading.Thread | None:
 
 def _render_all() -> None:
     gc.disable()  # it has a few seconds to live
-    if hasattr(os, "nice"):
-        os.nice(4)  # the opening page needs no figure; but with more, a busy machine starves this
     own.inherit()
     waiting, asked = list(CHAPTERS), list[str]()
     listen = partial(asked.extend, (line.decode().strip() for line in private_stdin()))

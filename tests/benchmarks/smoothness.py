@@ -91,7 +91,7 @@ def loopback_bytes():
     return psutil.net_io_counters(pernic=True)["lo"].bytes_sent
 
 
-def first_visit(browser, command):
+def first_visit(browser, command, finish=False):
     """Seconds from the command to a drawn chapter, and to a second; and the first's bytes."""
     tab = driver.Tab(browser)
     began = time.perf_counter()
@@ -104,6 +104,8 @@ def first_visit(browser, command):
         tab.page.evaluate(OPEN, "geometry")
         second = tab.settle().page.evaluate(OPEN, "densities")
         tab.page.close()
+        if finish:
+            server.with_its_figures()
     return first, second, size
 
 
@@ -120,7 +122,7 @@ def first_ever_and_later(browser, command):
         tempfile.TemporaryDirectory() as kept,
         mock.patch.dict(os.environ, MUD_EXPLORER_CACHE=kept),
     ):
-        return first_visit(browser, command), first_visit(browser, command)
+        return first_visit(browser, command, finish=True), first_visit(browser, command)
 
 
 @contextmanager
