@@ -142,13 +142,13 @@ export class Plot {
     const share = ({ start, end }, { type }) =>
       type === "LogScale" ? (value) => Math.log(value / start) / Math.log(end / start) : (value) => (value - start) / (end - start);
     const [across, up] = [share(x_range, x_scale), share(y_range, y_scale)];
-    const inPixels = (x, y) => [x.map((each) => frame_width * across(each)), y.map((each) => frame_height * (1 - up(each)))];
-    const pixels = (x, y) => x.map((each, i) => inPixels([each], [y[i]]).flat());
+    const [fromLeft, fromTop] = [(x) => frame_width * across(x), (y) => frame_height * (1 - up(y))];
+    const pixels = (x, y) => x.map((each, i) => [fromLeft(each), fromTop(y[i])]);
 
     const room = new Room(frame_width, frame_height);
     for (const { tags, glyph, data_source: { data } } of renderers) {
       // A faint contour is the lesser evil, and a cloud of dots cannot be avoided.
-      if (tags[0] === "lines") data.xs.forEach((x, i) => room.addLine(...inPixels(x, data.ys[i]), glyph.line_width.value / this.scale));
+      if (tags[0] === "lines") data.xs.forEach((x, i) => room.addLine(x.map(fromLeft), data.ys[i].map(fromTop), glyph.line_width.value / this.scale));
       if (tags[0] === "points" && data.x.length < 25) pixels(data.x, data.y).forEach((point, i) => room.addMarker(point, data.size[i]));
     }
     for (const layer of loose) {
