@@ -86,6 +86,7 @@ def pushed_forward(problem: DensityProblem, values: Array) -> tuple[Array, Array
 def fit_json(fit: ModelFit) -> str:
     """As `estimate_json`, with null for any derived value that the runs cannot tell."""
     derived: dict[str, Any] = {"names": fit.derived.names}
+    # Unlike those of the parameters, these stay lists even if nothing in them is known.
     for name in ("mud", "std", "interval"):
         values = getattr(fit.derived, name)
         derived[name] = np.where(np.isfinite(values), values, np.array(None)).tolist()
