@@ -37,6 +37,10 @@ _PENALTY = 1.5
 _RUNS_TO_TRUST_MOMENTS = 5
 # A proposal that is a little too wide costs much less than one that is a little too narrow.
 _INFLATION = 1.1
+# A cluster is split only if the next round has so many runs for its two halves.
+_LEAST_TO_SPLIT = 6
+# Runs above this quantile of a cluster's χ² count less in its step. Higher, poor runs tilt it more.
+_USUAL_MISFIT = 0.75
 
 # The fraction of a round for defensive components. More finds other modes sooner, and leaves fewer
 # effective samples at the known one.
@@ -50,6 +54,20 @@ _MOST_COMPARED = 800
 _HOPELESS = 20.0
 # A run with this fraction of the target's weight gets neighbours, which will share it.
 _MOST_WEIGHT_OF_ONE = 0.1
+# Its neighbours come from its step's covariance, and from this multiple, in case that is too wide.
+_NARROWER = 0.05
+# A component covers all but this share of its own mass. With less, more starts count as covered.
+_UNCOVERED = 0.2
+# Importance weights, as fractions of the greatest. Below the first, runs crowd so much that only
+# some are compared. Above the second, they lie as sparsely as the first round's.
+_CROWDED, _SPARSE = 1e-3, 0.3
+
+# A smaller round than this cannot spare a run for the mode.
+_LEAST_FOR_THE_MODE = 10
+# That run's covariance, as a fraction of the target's. It is nearly a point, but has a density.
+_AT_THE_MODE = 1e-4
+# A flatter parabola has no top worth a step. The unit is the spread of the runs that it fits.
+_LEAST_CURVATURE = 1e-3
 
 # The fraction of a round that a neglected posterior gets, at the update's expense.
 _FOR_THE_POSTERIOR = 0.3
@@ -90,12 +108,12 @@ def _shortest(rows: Array, count: int) -> Indices:
 
 
 class _Ellipsoids:
-    """The central 80% regions of some Gaussians."""
+    """The central regions of some Gaussians."""
 
     def __init__(self, gaussians: list[Gaussian]) -> None:
         self._means = np.array([each.mean for each in gaussians])
         self._whiteners = np.linalg.inv([root_of(each.cov) for each in gaussians])
-        self._reach = special.chdtri(self._means.shape[1], 0.2)
+        self._reach = special.chdtri(self._means.shape[1], _UNCOVERED)
 
     def hold(self, points: Array) -> NDArray[np.bool_]:
         """Whether a point, or each row, lies in any of them."""
@@ -123,7 +141,7 @@ class _Adaptation:
 
         spare = int(_DEFENSIVE * count)
         elsewhere = self._defensive(best, main, min(spare // (self._size + 2), _MOST_DEFENSIVE))
-        others = [(each, 1) for each in self._at_the_mode() if count >= 10]
+        others = [(each, 1) for each in self._at_the_mode() if count >= _LEAST_FOR_THE_MODE]
         others += [(each, spare // len(elsewhere)) for each in elsewhere]
         others += [(each, spare // 2) for each in self._around_a_lone_run()]
 
@@ -138,7 +156,8 @@ class _Adaptation:
     def _heaviest(self) -> tuple[Indices, Array]:
         """Few in many dimensions, to descend fast. More in few, to trace a shape."""
         ratios = self._target.log_ratio
-        least = min(max(self._neighbours + 4, len(ratios) // min(self._size + 2, 8)), len(ratios))
+        share = len(ratios) // min(self._size + 2, 8)  # from a third of the runs to an eighth
+        least = min(max(self._neighbours + 4, share), len(ratios))
         if self._target.informed < self._size:
             # Tempered, so that a valley's whole length counts, however near its floor the runs are.
             ratios = ratios / max((ratios.max() - np.sort(ratios)[-least]) / 3, 1)
@@ -162,7 +181,7 @@ class _Adaptation:
         side = (points - mean) @ axes[:, -1] > 0
         halves = members[side], members[~side]
         # Each half needs some runs in the next round, and enough now for a covariance.
-        if runs < 6 or min(map(len, halves)) < size + 4:
+        if runs < _LEAST_TO_SPLIT or min(map(len, halves)) < size + 4:
             return cost, [members]
         (first, some), (second, rest) = (self._split(h, best, weights, runs // 2) for h in halves)
         return (first + second, some + rest) if first + second < cost else (cost, [members])
@@ -171,7 +190,9 @@ class _Adaptation:
         """A blend of the cluster's Gauss–Newton step and its own moments."""
         mean, cov = mean_and_cov(self._points[members], weights)
         near = self._nearest(mean, cov, max(self._neighbours, len(members)))
-        usual = max(np.quantile(self._misfits[members], 0.75), np.median(self._misfits[near]))
+        usual = max(
+            np.quantile(self._misfits[members], _USUAL_MISFIT), np.median(self._misfits[near])
+        )
         stepped, _ = self._step(near, float(usual), trust)
 
         carried = self._target.weights[members] + 1e-100
@@ -217,10 +238,10 @@ class _Adaptation:
         # A run's importance weight is small where the runs crowd.
         sparseness = self._local.weights[ranked] / self._local.weights.max()
         stride = -(-2 * len(ranked) // _MOST_COMPARED)
-        thinned = ranked[(sparseness > 1e-3) | (np.arange(len(ranked)) % stride == 0)]
+        thinned = ranked[(sparseness > _CROWDED) | (np.arange(len(ranked)) % stride == 0)]
         minima = self._local_minima(thinned[:_MOST_COMPARED])
-        # Rolled, so that each round begins with others.
-        early = np.roll(ranked[sparseness > 0.3][:_MOST_EARLY_STARTS], -7 * len(ranked))
+        # Rolled by an arbitrary amount, so that each round begins with others.
+        early = np.roll(ranked[sparseness > _SPARSE][:_MOST_EARLY_STARTS], -7 * len(ranked))
         return [*minima[:_MOST_STARTS], *heaviest[:_MOST_STARTS], *early]
 
     def _local_minima(self, ranked: Indices) -> Indices:
@@ -240,7 +261,7 @@ class _Adaptation:
             return []
         near = self._neighbours_of(start := self._points[run])
         step, _ = self._step(near, float(np.median(self._misfits[near])), trust=1.0)
-        return [Gaussian(start, size * step.cov) for size in (1, 0.05)]
+        return [Gaussian(start, size * step.cov) for size in (1, _NARROWER)]
 
     def _neighbours_of(self, point: Array) -> Indices:
         return _shortest((self._points - point) / self._scales, self._neighbours)
@@ -263,6 +284,6 @@ class _Adaptation:
         if (curve := parabola(x, log_density[near], np.ones(len(near)))) is None:
             return []
         curvatures, axes = np.linalg.eigh(curve[1])
-        step = axes @ (curve[0] @ axes / np.maximum(curvatures, 1e-3))
+        step = axes @ (curve[0] @ axes / np.maximum(curvatures, _LEAST_CURVATURE))
         step /= max(np.linalg.norm(step) / np.linalg.norm(x, axis=1).max(), 1)
-        return [Gaussian(top + root @ step, 1e-4 * cov)]
+        return [Gaussian(top + root @ step, _AT_THE_MODE * cov)]

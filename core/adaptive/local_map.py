@@ -110,6 +110,7 @@ class LocalMap:
         parameters = self.samples.shape[1]
         most = min(parameters, self.residuals.shape[1], len(self.samples) - 1)
         ranked = np.argsort(self.misfits, kind="stable")
+        # More runs would steady the axes, but let the model's curvature into them.
         tight = self.residuals[ranked[: 6 * parameters + 20]]
         if self.jitter:
             # So few runs would show only the model's own noise, which a regression averages out.
@@ -124,7 +125,7 @@ class LocalMap:
         Along such an axis the best runs vary as the noise does, unless a bound or a fold holds
         them back. Then they follow the parameters, or stay well short of the data.
         """
-        least = 3 * self.samples.shape[1] + 10
+        least = 3 * self.samples.shape[1] + 10  # enough for a covariance and a regression
         best, weights = best_runs(np.log(self.weights) - self.misfits / 2, least)
         mean, cov = mean_and_cov(self.residuals[best] @ axes.T, weights)
         variances, rotation = np.linalg.eigh(cov)

@@ -22,6 +22,11 @@ from core.numerics.regression import mean_and_cov, root_of
 # A poor fit is taken for the best once so many minimisations, and a third of all, have ended in it.
 # More would miss fewer global minima, and leave fewer runs for the rounds.
 _AGREEING = 3
+# Two minima are the same if their χ² differ by less than 1, plus this fraction of the χ².
+_SAME_MISFIT = 1e-4
+# The scales of the next round's three proposals, beside the Laplace approximation's. The first is
+# below 1 because Student's t is wider than the Gaussian of the same scale.
+_MAIN, _NARROWER, _AT_THE_MODE = 0.9, 0.3, 1e-3
 
 
 @dataclass
@@ -73,9 +78,11 @@ class Multistart:
         # With the columns reversed, QR gives the lower Cholesky factor of the covariance.
         root = np.linalg.inv(np.linalg.qr(rows[:, ::-1], mode="r"))[::-1, ::-1]
         root *= np.sign(np.diag(root))
+        narrower = count // 5
+        parts = (_MAIN, count - narrower - 1), (_NARROWER, narrower), (_AT_THE_MODE, 1)
         return [
             (Proposal(round, self.local.coordinates, best.point, size * root), runs)
-            for size, runs in ((0.9, count - count // 5 - 1), (0.3, count // 5), (1e-3, 1))
+            for size, runs in parts
             if runs
         ]
 
@@ -101,5 +108,5 @@ class Multistart:
     def _agreeing(self) -> int:
         if (best := self.best) is None or self.goal:
             return 0
-        near = best.misfit * (1 + 1e-4) + self._variance
+        near = best.misfit * (1 + _SAME_MISFIT) + self._variance
         return sum(each.over and each.misfit <= near for each in self.searches)

@@ -27,6 +27,10 @@ FREEDOM = 7
 _TRIALS, _LEAST_INSIDE = 512, 200
 # Positive draws whose median is below this fraction of their mean are skewed enough for logarithms.
 _SKEWED = 0.65
+# Multiples of the trial points, tried in turn. Further ones would cost more time than they save.
+_MORE_TRIALS = (1, 8, 64)
+# A logarithm whose exponential counts as nothing, yet is not rounded to zero.
+LOG_OF_NOTHING = -600
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +111,7 @@ def draw(
     least = max(_TRIALS, 2 * sum(count for _, count in plan))
     for proposal, count in plan:
         # In a corner of Λ, most of a proposal lies outside.
-        for factor in (1, 8, 64):
+        for factor in _MORE_TRIALS:
             scores = np.roll(standard(least * factor), -used, axis=0)
             trials = proposal.coordinates.samples(proposal.centre + scores @ proposal.root.T)
             inside = np.flatnonzero(np.isfinite(initial.logpdf(trials)))
@@ -133,4 +137,4 @@ def mixture_weights(
     for source, count in Counter(sources).items():
         logs = log_initial if source is None else source.logpdf(samples)
         mixture = np.logaddexp(mixture, logs + np.log(count))
-    return np.exp(np.maximum(log_initial - np.maximum(mixture, -1e300), -600))
+    return np.exp(np.maximum(log_initial - np.maximum(mixture, -1e300), LOG_OF_NOTHING))

@@ -32,6 +32,7 @@ from core.inference.hidden_signal import Baseline
 from core.inference.initial import Initial
 from core.inference.outputs import Outputs
 from core.maps.pca import Components
+from core.numerics.regression import least_runs
 from core.sampled.context import Context
 
 # More rounds adapt more often, but each is smaller, and costs the time to plan it.
@@ -192,11 +193,6 @@ class AdaptiveSampler:
         found = list(context.parameters), measured, "pca", explained, problem, values
         outputs = Outputs(measured.merged.names, measured.merged.columns)
         return Estimate(*found, notes=notes, outputs=outputs)
-
-
-def least_runs(parameters: int) -> int:
-    """A linear regression on the runs needs some to spare, to show how well it fits."""
-    return 2 * parameters + 6
 
 
 def round_sizes(runs: int, parameters: int, spent: int = 0, rounds: int = ROUNDS) -> Iterator[int]:

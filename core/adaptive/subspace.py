@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from core.adaptive.proposals import LOG_OF_NOTHING
 from core.base.checks import Array
 from core.inference.initial import Initial
 from core.numerics.least_squares import LevenbergMarquardt, Residuals, jacobian
@@ -31,6 +32,11 @@ _MOST_JACOBIANS = 5
 # The subspace has settled once the best fit lies this near to it, in normal scores.
 _SETTLED = 0.05
 _MOST_NEWTON_STEPS = 12
+# Little damping reaches a nearly linear model's best fit in one step. The first is the safe one.
+_FIRST_DAMPINGS = 1e-3, 1e-7, 1e-12
+# Coordinates that are linear in λ cost Newton steps. They are used if they cut the error of a
+# linear prediction below this fraction, unless that error is negligible already.
+_BETTER, _NEGLIGIBLE_ERROR = 0.99, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +106,7 @@ class InformedSubspace:
             )
         reached, logs = self._coordinates(scores)
         missed = np.abs(reached - coordinates).max(axis=1) > 1e-6
-        return self.scores.samples(scores), np.where(missed, -600, logs)
+        return self.scores.samples(scores), np.where(missed, LOG_OF_NOTHING, logs)
 
     def _coordinates(self, scores: Array) -> tuple[Array, Array]:
         along = scores @ self.axes.T
@@ -108,7 +114,8 @@ class InformedSubspace:
         if self.flat is None:
             return along, logs
         reached, jacobians = self._flat_coordinates(scores)
-        return reached, np.clip(logs - np.linalg.slogdet(jacobians)[1], -600, 600)
+        logs -= np.linalg.slogdet(jacobians)[1]
+        return reached, np.clip(logs, LOG_OF_NOTHING, -LOG_OF_NOTHING)
 
     def _flat_coordinates(self, scores: Array) -> tuple[Array, Array]:
         assert self.flat is not None
@@ -159,7 +166,7 @@ def _best_along(
     search = LevenbergMarquardt(
         lambda a: residuals(a @ axes), bounds, ones, start, residuals(start[None] @ axes)[0]
     )
-    search.dampings[:] = 1e-3, 1e-7, 1e-12
+    search.dampings[:] = _FIRST_DAMPINGS
     while not search.over and affordable():
         search.step()
     return search.point @ axes
@@ -184,6 +191,6 @@ def _flattened(
         for each in (plain.scores.of(samples) @ plain.axes.T, samples @ flat.T)
         for guess in [np.c_[np.ones(len(each)), each - each.mean(axis=0)]]
     ]
-    if errors[1] > 0.99 * errors[0] or errors[0] < 1e-4:
+    if errors[1] > _BETTER * errors[0] or errors[0] < _NEGLIGIBLE_ERROR:
         return plain
     return InformedSubspace(plain.scores, plain.axes, plain.centre, flat, plain.centre - flat @ at)

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from core.adaptive.rounds import least_runs
 from core.base import checks, labels
 from core.base.checks import Array, InputError
 from core.base.words import lambdas
@@ -27,6 +26,7 @@ from core.inference.outputs import Outputs, known
 from core.maps.pca import Components
 from core.noise.declared import grouped, is_estimated
 from core.noise.whitening import Noise
+from core.numerics.regression import least_runs
 
 
 def calibrate(

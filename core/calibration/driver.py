@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from core.adaptive.local_map import LocalMap
-from core.adaptive.rounds import AdaptiveSampler, Planner, least_runs, round_sizes
+from core.adaptive.rounds import AdaptiveSampler, Planner, round_sizes
 from core.base.checks import Array, InputError
 from core.base.words import counted
 from core.calibration.repeats import Repeats
@@ -22,6 +22,7 @@ from core.inference.data import Measured
 from core.inference.estimate import Estimate
 from core.inference.initial import Initial
 from core.maps.pca import Components
+from core.numerics.regression import least_runs
 from core.sampled.context import Context
 
 # With so many effective samples the proposals change little, so planning more rounds gains little.
@@ -70,6 +71,7 @@ class Calibration:
         """From the initial density. It shows if the model is random, and what subspace it has."""
         runner, initial = self._runner, self._initial
         many = SubspaceRuns.are_worth_it(initial, runner.budget)
+        # A subspace needs the runs for its Jacobians more than it needs a wide first round.
         self._round(
             max(least_runs(initial.size), runner.budget // 8) if many else self._usual_size()
         )
@@ -131,7 +133,7 @@ class Calibration:
     def _search_is_due(self) -> bool:
         if self._search.started or self._repeats.differ or not self._sampler.can_adapt:
             return False
-        if self._subspace:  # its first round is too small to steer by
+        if self._subspace:  # its first round is too small to fit proposals to
             return True
         return self._search.has_room(self._usual_size()) and self._search.is_needed(
             self._sampler, self._map, self._measured

@@ -25,6 +25,8 @@ _POOR_FITS = ("misfit", "changed", "sigma_too_small", "correlated")
 # While a signal may be hidden, the initial density is scanned in batches of so many runs. A search
 # starts from a run that matches the data by so many σ, which one in 5000 does by chance.
 _SCANNED_AT_ONCE, _A_MATCH = 100, 3.5
+# With runs for fewer iterations than this, a search would seldom reach a minimum.
+_LEAST_ITERATIONS = 10
 
 
 class GlobalSearch:
@@ -37,11 +39,13 @@ class GlobalSearch:
         return self._multistart is not None
 
     def has_room(self, next_round: int) -> bool:
-        """Whether the rounds have had their chance, and ten iterations can still be paid for."""
+        """Whether the rounds have had their chance, and enough runs are left for a search."""
+        # An iteration takes a run for each parameter, and about seven to try its steps.
         runner, iteration = self._runner, self._initial.size + 7
         # Not less the saved runs, for a resumed folder must search where its first call did.
         left = runner.budget - runner.spent
-        return runner.spent >= PATIENCE * runner.budget and left >= next_round + 10 * iteration
+        needed = next_round + _LEAST_ITERATIONS * iteration
+        return runner.spent >= PATIENCE * runner.budget and left >= needed
 
     def is_needed(self, sampler: AdaptiveSampler, local: LocalMap, measured: Measured) -> bool:
         return (

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.adaptive.rounds import least_runs
 from core.base.checks import AUTO, Array, InputError
 from core.base.words import counted, joined, listed, quoted
 from core.calibration.calibrating import calibrate
@@ -28,6 +27,7 @@ from core.inference.estimate import Estimate
 from core.maps.pca import Components
 from core.noise import declared
 from core.noise.whitening import student_factor
+from core.numerics.regression import least_runs
 
 RUNS = 2000
 

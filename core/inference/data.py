@@ -19,6 +19,17 @@ _MOST_PASSES = 8
 # With one degree of freedom, Student's interval is over six times as wide as the normal one.
 _LEAST_TO_ESTIMATE_SIGMA = 2
 _VALUES_AT_ONCE = 2**18
+# σ has settled when a pass changes it by less than this fraction, which no interval would show.
+_SETTLED = 0.02
+# So many runs are enough for a first guess at each group's σ.
+_RUNS_FOR_A_GUESS = 200
+# The fit may differ from the best run by this factor. More would let it follow the noise.
+_LEEWAY = 1.5
+# A run that misses the data by this share of their own size tells nothing of their level.
+_NO_FIT = 0.9
+# σ from the counts themselves gets a warning if it shifts the estimate by so many error bars, or
+# if the median count is below this.
+_MOST_BIAS, _SMALL_COUNT = 0.5, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +141,7 @@ class Measured:
             if declared.groups is not None:
                 scales = scales * np.maximum(fit.scales(groups), 1e-100)
             after = self._with(declared.sizes(levels) * scales[groups])
-            if np.allclose(after.noise.sigma, before.noise.sigma, rtol=0.02, atol=0):
+            if np.allclose(after.noise.sigma, before.noise.sigma, rtol=_SETTLED, atol=0):
                 break
         if declared.groups is None:
             return after, []
@@ -144,14 +155,14 @@ class Measured:
     def _first_scales(self, values: Array, groups: NDArray[np.intp]) -> Array:
         """Groups may be in any units, so each starts from how far the runs are from its data."""
         assert self.declared
-        far = np.median(np.abs(self.predictions(values[:200]) - self.data), axis=0)
+        far = np.median(np.abs(self.predictions(values[:_RUNS_FOR_A_GUESS]) - self.data), axis=0)
         far /= self.noise.sigma * self.declared.sizes(self.data)
         return np.array([np.median(far[groups == at]) or 1.0 for at in range(groups.max() + 1)])
 
     def _levels(self, fit: Fit, best: Array) -> Array:
         """The fit; but the best run bounds that, for sparse runs let it follow the noise."""
-        levels = np.clip(np.abs(fit.fitted), np.abs(best) / 1.5, np.abs(best) * 1.5)
-        if np.sum(np.abs(best - self.data)) > 0.9 * np.sum(np.abs(self.data)):
+        levels = np.clip(np.abs(fit.fitted), np.abs(best) / _LEEWAY, np.abs(best) * _LEEWAY)
+        if np.sum(np.abs(best - self.data)) > _NO_FIT * np.sum(np.abs(self.data)):
             return np.maximum(levels, np.abs(self.data))  # no run is near enough to say
         return levels
 
@@ -201,6 +212,6 @@ class Measured:
             odd = int(np.argmax((self.data < 0) | (self.data % 1 != 0)))
             raise InputError(f"sigma is counts, but {self.names[odd]} is {self.data[odd]:g}")
         bias = count_bias(self.data, self.noise.sigma)
-        if bias > 0.5 or (bias and np.median(self.data) < 30):
+        if bias > _MOST_BIAS or (bias and np.median(self.data) < _SMALL_COUNT):
             return ["σ is the root of small counts, which biases the result; set sigma to counts."]
         return []

@@ -26,6 +26,9 @@ _CALL = re.compile(
     r"(\w+(?=\s*\()|(?:log)?uniform|normal)\s*(?:\(([^()]*)\))?\s*[,;]?"
 )
 _INFINITIES = {"inf": np.inf, "+inf": np.inf, "-inf": -np.inf, "−inf": -np.inf}
+# What a file's rounding may do: put a run outside a bound by this fraction of the range, and make
+# the density 0 at this share of the runs. Larger allowances would pass a density that is wrong.
+_JUST_OUTSIDE, _ROUNDED_TO_ZERO = 0.002, 0.01
 
 
 def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
@@ -128,12 +131,13 @@ def resolve(initial: Any, samples: Array, names: Sequence[str]) -> Any:
         return initial
     # A run that rounding has put just outside a bound is no contradiction.
     middle = np.median(samples, axis=0)
-    nudged = samples + 0.002 * np.ptp(samples, axis=0) * np.sign(middle - samples)
+    nudged = samples + _JUST_OUTSIDE * np.ptp(samples, axis=0) * np.sign(middle - samples)
     outside = np.isneginf(log_density("initial", initial, samples))
     if outside.any():
         outside &= np.isneginf(log_density("initial", initial, nudged))
     # Nor is a value of the density that was rounded to zero.
-    if outside.sum() > 0.01 * len(samples) * isinstance(initial, np.ndarray):
+    allowed = _ROUNDED_TO_ZERO * len(samples) if isinstance(initial, np.ndarray) else 0
+    if outside.sum() > allowed:
         raise InputError(
             f"{outside.sum():,} of the {len(samples):,} runs have no initial density, so they "
             f"cannot have been drawn from it.{hint}"

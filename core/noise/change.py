@@ -8,9 +8,12 @@ import numpy as np
 
 from core.base.checks import Array
 
+# More directions would find subtler changes, but each place costs a solve of that size.
 _MOST_DIRECTIONS = 8
-_MOST_DEGREE = 9
-_WIDTHS = (0.15, 0.25, 0.4)
+# The smooth errors that a change must beat: polynomials, with so many data for each degree, and
+# bumps of these widths at so many places between −1 and 1. Finer ones could mimic a true change.
+_MOST_DEGREE, _DATA_A_DEGREE = 9, 5
+_WIDTHS, _PLACES = (0.15, 0.25, 0.4), 21
 # What each further direction must gain, where noise alone gives it 1.
 PRICE = 4.0
 
@@ -34,9 +37,10 @@ def best_split(basis: Array, white: Array) -> tuple[int, float, int]:
 def smooth_gain(basis: Array, white: Array) -> float:
     """The most that a smooth error of the model gains, or a steady drift, less its price."""
     along = np.linspace(-1, 1, len(white))
-    waves = np.polynomial.legendre.legvander(along, min(_MOST_DEGREE, len(white) // 5)).T
+    degree = min(_MOST_DEGREE, len(white) // _DATA_A_DEGREE)
+    waves = np.polynomial.legendre.legvander(along, degree).T
     drifts = np.vstack([basis[:_MOST_DIRECTIONS] * along**power for power in (1, 2)])
-    apart = (along - np.linspace(-1, 1, 21)[:, None]) / np.reshape(_WIDTHS, (-1, 1, 1))
+    apart = (along - np.linspace(-1, 1, _PLACES)[:, None]) / np.reshape(_WIDTHS, (-1, 1, 1))
     bumps = np.exp(-(apart**2)).reshape(-1, len(white))
     room = np.sum(bumps**2, axis=1) - np.sum((bumps @ basis.T) ** 2, axis=1)
     # A bump pays for its height, and for its place and width together.

@@ -17,6 +17,8 @@ POWERS = {"": 0.0, "counts": 0.5, "%": 1.0}
 LEAST_IN_A_GROUP = 5
 # A prediction of next to no counts must not take all the weight.
 _LEAST_COUNT = 0.05
+# σ² may differ from its count by this fraction and still be taken for it, for tables round σ.
+_ROUNDING = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,6 @@ def count_bias(data: Array, sigma: Array) -> float:
     some = data > 0
     if data.min() < 0 or np.any(data % 1) or len(np.unique(data[some])) < 2:
         return 0.0
-    roots = (np.allclose(sigma[some] ** 2, data[some] + more, rtol=0.03) for more in (0, 1))
+    roots = (np.allclose(sigma[some] ** 2, data[some] + more, rtol=_ROUNDING) for more in (0, 1))
     # Low counts get more weight, which takes about one count from each prediction.
     return float(np.sqrt(np.sum(1 / np.maximum(data, 1)))) if any(roots) else 0.0

@@ -33,11 +33,31 @@ _LEAST_INDEPENDENT = 3
 # A direction in which the best runs vary less than this, beside the first, is the model's curvature
 # or an uninformed parameter. It costs no degree of freedom, unless the data lie so many σ along it.
 _THIN, _FAR_ALONG = 0.1, 3
+# More runs span the model's directions better, but reach farther, where it curves.
+_LEAST_RUNS, _RUNS_A_PARAMETER, _MOST_RUNS = 40, 12, 600
+# Directions are added until the span misses less than this share of χ² / √data, which is about how
+# much χ² varies by chance. Each costs a degree of freedom. So many times what it misses is excused.
+_MOST_MISSED, _EXCUSED = 0.15, 4
+# Residuals below this multiple of σ are rounding, and show no pattern.
+_EXACT = 1e-6
+# The least share of a datum's noise that the fit is taken to leave, so that none is divided by 0.
+_LEAST_ROOM = 1e-3
+# Neighbouring places for a change are nearly the same test, so all count as about so many.
+_PLACES = 10
+# More stray measurements than this are a misfit, or noise that is uneven.
+_MOST_OUTLIERS = 10
+# The levels of two tests: that the rest is noise once outliers are set aside, and that a
+# correlation explains the residuals with σ as it is given.
+_REST_IS_NOISE, _SIGMA_WILL_DO = 0.05, 0.01
+# Another pattern of σ is no explanation if its residuals are still correlated by this much.
+_STILL_CORRELATED = 0.2
+# A wave with less than this share of χ² is left unsaid, however sure.
+_HARMLESS_WAVE = 0.05
 
 
 def nearest(misfits: Array, parameters: int) -> NDArray[np.intp]:
     """The runs that a `Fit` needs, best first."""
-    count = min(max(40, 12 * parameters), 600, len(misfits))
+    count = min(max(_LEAST_RUNS, _RUNS_A_PARAMETER * parameters), _MOST_RUNS, len(misfits))
     chosen = np.argpartition(misfits, count - 1)[:count]
     return chosen[np.argsort(misfits[chosen], kind="stable")]
 
@@ -111,9 +131,11 @@ class Fit:
         # Data beyond the runs are reached by extrapolation, whose error grows as a square.
         beyond = np.sum(along[:least] ** 2 / (spreads[:least] ** 2 + per_value)) / max(least, 1)
         missed *= max(beyond, 1) ** 2
-        enough = missed[least : most + 1] <= 0.15 * left[least : most + 1] / np.sqrt(len(data))
+        enough = missed[least : most + 1] <= _MOST_MISSED * left[least : most + 1] / np.sqrt(
+            len(data)
+        )
         rank = least + int(enough.argmax()) if enough.any() else most
-        return cls(basis[:rank], centre, data, noise, 4 * float(missed[rank]))
+        return cls(basis[:rank], centre, data, noise, _EXCUSED * float(missed[rank]))
 
     @cached_property
     def residuals(self) -> Array:
@@ -212,11 +234,10 @@ class Fit:
 
     def _change(self) -> Fault | None:
         """If each side fits, and no outlier explains as much. A misfit, if a smooth error does."""
-        if self.alone is None or self.freedom < LEAST_FOR_PATTERNS or self.scale < 1e-6:
+        if self.alone is None or self.freedom < LEAST_FOR_PATTERNS or self.scale < _EXACT:
             return None
         at, gain, added = change.best_split(self._basis, self._white)
-        # Neighbouring places are nearly the same test, so they count as about ten.
-        needed = special.chdtri(added, FALSE_ALARM / 10)
+        needed = special.chdtri(added, FALSE_ALARM / _PLACES)
         if gain - self._slack < needed * min(self.scale**2, 1):
             return None
         (early, before), (late, after) = map(self.alone, np.split(np.arange(len(self.data)), [at]))
@@ -225,7 +246,7 @@ class Fit:
         left, freedom = early.chi_squared + late.chi_squared, early.freedom + late.freedom
         unit = max(np.sqrt(left / max(freedom, 1)), 1e-6)
         gain, added = (self.chi_squared - left) / unit**2, self.freedom - freedom
-        room = np.maximum(1 - np.sum(self._basis**2, axis=0), 1e-3)
+        room = np.maximum(1 - np.sum(self._basis**2, axis=0), _LEAST_ROOM)
         if gain < needed * (max(early.scale, late.scale) / unit) ** 2:
             return None
         if gain - change.PRICE * (added + 1) < np.max(self._white**2 / room) / unit**2:
@@ -241,7 +262,12 @@ class Fit:
 
     def _uneven(self, outliers: Fault | None) -> Fault | None:
         """Only if another pattern of σ leaves pure noise, and explains more than outliers do."""
-        if self.noise.jitter or self.noise.law == "counts" or not self.checked or self.scale < 1e-6:
+        if (
+            self.noise.jitter
+            or self.noise.law == "counts"
+            or not self.checked
+            or self.scale < _EXACT
+        ):
             return None
         rival = best_rival(self._basis, self._white, self.fitted, self.noise)
         if rival is None or rival.gain < self._slack / self.scale**2:
@@ -251,18 +277,19 @@ class Fit:
             by_outliers = (
                 2 * (self.freedom - aside) * np.log(self.scale / (outliers.scale + 1e-150))
             )
-            by_outliers -= aside * (2 * np.log(size) + 6)
+            by_outliers -= aside * (2 * np.log(size) + 6)  # each pays for its place and its size
         lagged = rival.white[1:] @ rival.white[:-1] / self.freedom
-        patterned = lagged > max(3 / np.sqrt(size), 0.2) or _has_wave(rival.white, 0)
+        patterned = lagged > max(3 / np.sqrt(size), _STILL_CORRELATED) or _has_wave(rival.white, 0)
         return None if patterned or by_outliers > rival.gain else Fault("uneven_noise", rival=rival)
 
     def _outliers(self) -> Fault | None:
         """Set the worst measurement aside again and again, so that none can hide another."""
         white, basis, size = self._white, self._basis, len(self._white)
         chance, aside, found = FALSE_ALARM / 2 / size, [], None
-        for freedom in range(self.freedom - 1, max(self.freedom - 11, self.freedom // 2, 2), -1):
+        too_few = max(self.freedom - _MOST_OUTLIERS - 1, self.freedom // 2, 2)
+        for freedom in range(self.freedom - 1, too_few, -1):
             room = self.noise.precisions - np.sum(self.noise.pull(basis) ** 2, axis=0)
-            scores = np.abs(self.noise.pull(white)) / np.sqrt(np.maximum(room, 1e-3))
+            scores = np.abs(self.noise.pull(white)) / np.sqrt(np.maximum(room, _LEAST_ROOM))
             worst = int(scores.argmax())
             score = scores[worst] - np.sqrt(self._slack)
             if score < -special.ndtri(chance):
@@ -274,7 +301,7 @@ class Fit:
             white, basis = white - (shift @ white) * shift, np.vstack([basis, shift])
             rest = float(white @ white)
             stands_out = score > -special.stdtrit(freedom, chance) * np.sqrt(rest / freedom)
-            if stands_out or rest < special.chdtri(freedom, 0.05):
+            if stands_out or rest < special.chdtri(freedom, _REST_IS_NOISE):
                 found, scale = sorted(aside), np.sqrt(rest / freedom)
         if found is None:
             return None
@@ -287,7 +314,7 @@ class Fit:
     def _pattern(self) -> Fault | None:
         """A wave, or neighbours that agree, in residuals that should be independent."""
         white, size = self._white, len(self._white)
-        if self.chi_squared <= self._slack or self.scale < 1e-6:
+        if self.chi_squared <= self._slack or self.scale < _EXACT:
             return None
         # Taking smooth directions out makes the neighbours in what is left disagree a little.
         expected = -np.sum(self._basis[:, 1:] * self._basis[:, :-1]) / self.freedom
@@ -325,7 +352,7 @@ class Fit:
         best, best_given = int(free.argmin()), int(given.argmin())
         joint = Fault("correlated", np.sqrt(variances[best]), round(_CORRELATIONS[best], 2))
         alone = Fault("correlated", correlation=round(_CORRELATIONS[best_given], 2))
-        will_do = given[best_given] - free[best] < special.chdtri(1, 0.01)
+        will_do = given[best_given] - free[best] < special.chdtri(1, _SIGMA_WILL_DO)
         return joint, alone if will_do else None, rests[best]
 
     def _twins_agree(self) -> bool:
@@ -368,4 +395,4 @@ def _has_wave(white: Array, slack: float) -> bool:
     # Padding finds a wave that lies between two frequencies, and doubles the chances to alarm.
     peak = 2 * np.max(np.abs(np.fft.rfft(white, 2 * size)[1:-1]) ** 2) / size
     share = 1 - (FALSE_ALARM / 2 / size) ** (1 / (size / 2 - 1))
-    return bool(peak - slack > max(share, 0.05) * total)
+    return bool(peak - slack > max(share, _HARMLESS_WAVE) * total)

@@ -11,6 +11,9 @@ from core.noise.fit import Fault, Fit
 from core.reports.actions import Exclude, Group, SetCorrelation, SetSigma
 from core.reports.verdict import Verdict
 
+# Residuals below this multiple of σ are those of data without noise, not of a σ that is too large.
+_NOISELESS = 1e-3
+
 
 def judge_fit(
     fit: Fit, fault: Fault, names: Sequence[str], excluded: Sequence[str], parameters: Sequence[str]
@@ -76,7 +79,7 @@ def judge_fit(
             "Add to the model what the residuals show; they are largest near "
             f"{quoted(name(int(np.abs(smooth).argmax())))}.",
         )
-    if fault.scale < 1e-3:
+    if fault.scale < _NOISELESS:
         return Verdict.of(
             "sigma_too_large",
             f"The data match the model exactly, as if they had no noise, yet σ is {stated:g}.",

@@ -18,6 +18,11 @@ from core.noise.whitening import Noise
 _FOR_A_LAW, _FOR_A_DIVISION = 9.0, 19.0
 # Rivals whose log σ strays less than this from the given pattern hardly move an interval.
 _HARMLESS = 0.2
+# Fitting again takes time. So a division must show this gain beforehand, and among so many data
+# a law must show some gain.
+_WORTH_FITTING, _MANY_DATA = 8, 1000
+# How many observables may take turns. Each further number adds chances for a false alarm.
+_PERIODS = range(2, 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +48,9 @@ def best_rival(basis: Array, white: Array, fitted: Array, noise: Noise) -> Rival
         factors = np.exp(logs - logs.mean())
         rough = -len(white) * np.log(np.sum(squares / factors**2) / squares.sum())
         # A law may come right only once it is fitted again, so it gets a trial unless hopeless.
-        if logs.std() < _HARMLESS or rough < (-len(white) / 2 if side is None else 8):
+        if logs.std() < _HARMLESS or rough < (-len(white) / 2 if side is None else _WORTH_FITTING):
             continue
-        if side is None and len(white) > 1000 and rough < 0:
+        if side is None and len(white) > _MANY_DATA and rough < 0:
             continue
         q, r = np.linalg.qr((np.vstack([basis, white]) / factors).T)
         sizes = np.maximum(np.abs(np.diag(r)), 1e-150)
@@ -66,7 +71,7 @@ def _patterns(
     places = np.arange(size)
     sides = [_division(squares, order) for order in (places, np.argsort(levels))]
     # Observables that take turns, as in a table that is flattened row by row.
-    turns = [places % period == at for period in range(2, 6) for at in range(period)]
+    turns = [places % period == at for period in _PERIODS for at in range(period)]
     if turns := [side for side in turns if side.sum() >= LEAST_IN_A_GROUP]:
         counts, sums = np.sum(turns, axis=1), np.array(turns) @ squares
         sides.insert(

@@ -28,6 +28,11 @@ Residuals = Callable[[Array], Array]
 _PROBE, _MOST_ACCELERATION = 0.1, 0.75
 # The factors on the damping after a step that lowers χ², and after one that does not.
 _ON_SUCCESS, _ON_FAILURE = 1 / 4, 3
+# The damping, beside the greatest squared singular value: at first, and when the steps have become
+# so short that the search is stuck.
+_FIRST_DAMPING, _STUCK = 1e-3, 1e4
+# A parameter near 0 counts as this fraction of its initial deviation in size, so that it can move.
+_LEAST_SIZE = 0.01
 # A gain in χ² below this is not worth another step.
 _ENOUGH = 0.01
 # Of each parameter's initial deviation. A longer step feels curvature, and a shorter one rounding.
@@ -59,7 +64,7 @@ class LevenbergMarquardt:
     jacobian: Array = field(default_factory=lambda: np.empty(0))
     converged: bool = False
     stuck: bool = False
-    dampings: Array = field(default_factory=lambda: np.full(3, 1e-3))
+    dampings: Array = field(default_factory=lambda: np.full(3, _FIRST_DAMPING))
 
     @property
     def misfit(self) -> float:
@@ -81,12 +86,12 @@ class LevenbergMarquardt:
         enough = _ENOUGH * min(self.misfit / len(at_best) + 1e-9, 1) + 1e-7 * self.misfit
         self.converged = bool(self.misfit - at_best @ at_best < enough)
         while not self.over and not self._try(solvers):
-            self.stuck = bool(self.dampings.min() > 1e4)
+            self.stuck = bool(self.dampings.min() > _STUCK)
 
     def _scalings(self) -> list[Array]:
         """What counts as a long step: by its effect (Marquardt's), the initial density, or size."""
         effects = np.maximum(np.linalg.norm(self.jacobian, axis=0), 1 / self.scales)
-        return [1 / effects, self.scales, np.abs(self.point) + 0.01 * self.scales]
+        return [1 / effects, self.scales, np.abs(self.point) + _LEAST_SIZE * self.scales]
 
     def _try(self, solvers: list["_DampedSolver"]) -> bool:
         """One step in each scaling. It takes the best, and says whether that lowers χ²."""

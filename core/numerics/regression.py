@@ -6,6 +6,12 @@ import numpy as np
 
 from core.base.checks import Array
 
+# A point that alone decides a slope would have an endless leave-one-out residual. This caps it.
+_LEAST_ROOM = 0.1
+# A parabola needs so many points for each coefficient, or it follows their scatter. In more
+# dimensions than this it has too many coefficients to be quick.
+_POINTS_A_COEFFICIENT, _MOST_DIMENSIONS = 1.3, 30
+
 
 def effective_count(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights))
@@ -48,14 +54,19 @@ class LinearFit:
         slopes = inverse @ ((values - level) * roots)
         leverage = np.einsum("ij,ji->i", design, inverse) + fractions
         errors = values - level - (points - centre) @ slopes
-        return cls(centre, level, slopes, errors / np.maximum(1 - leverage, 0.1)[:, None])
+        return cls(centre, level, slopes, errors / np.maximum(1 - leverage, _LEAST_ROOM)[:, None])
+
+
+def least_runs(parameters: int) -> int:
+    """A linear regression on the runs needs some to spare, to show how well it fits."""
+    return 2 * parameters + 6
 
 
 def parabola(points: Array, values: Array, weights: Array) -> tuple[Array, Array] | None:
     """g and H of values ≈ c + g·x − xᵀHx / 2; None if there are too few points to tell."""
     count, size = points.shape
     rows, columns = np.triu_indices(size)
-    if count < 1.3 * (size + len(rows) + 2) or size > 30:
+    if count < _POINTS_A_COEFFICIENT * (size + len(rows) + 2) or size > _MOST_DIMENSIONS:
         return None
     terms = np.c_[np.ones(count), points, points[:, rows] * points[:, columns]]
     roots = np.sqrt(weights / weights.max())

@@ -39,6 +39,12 @@ _SOLE_SLACK, _SLACK = 0.1, 0.25
 _GROSS_MISS = 25
 # A parameter on a grid needs so many effective levels for an interval.
 _LEAST_LEVELS = 2.5
+# With fewer than this, the verdict says that one level has all the weight.
+_ONE_LEVEL = 1.2
+# So many runs nearest the data tell how dense the runs are there. More reach farther from them.
+_NEAREST = 8
+# Weight within this fraction of a range from its end has reached that end.
+_AT_AN_END = 0.01
 # A share of the weight, or of the heaviest run's, that counts as none.
 _NO_WEIGHT = 1e-3
 # Outputs that vary this many times as much as the noise hold a clear signal.
@@ -266,9 +272,10 @@ class Judge:
             shares = np.bincount(places, problem.updated_weights).astype(float)
             if (count := effective_count(shares)) < _LEAST_LEVELS:
                 whole = "" if np.any(levels % 1) else " It takes whole values."
+                amount = "All" if count < _ONE_LEVEL else "Much of"
                 return Verdict.of(
                     "few_samples",
-                    f"{'All' if count < 1.2 else 'Much of'} the weight is on one level of {name}, "
+                    f"{amount} the weight is on one level of {name}, "
                     f"{levels[shares.argmax()]:g}: its levels are too far apart for an interval."
                     + whole,
                     f"If {name} can lie between its levels, draw it at random, not on a grid.",
@@ -284,10 +291,9 @@ class Judge:
             assert bound is not None
             return replace(bound, finding=f"{bound.finding} Few runs are left: no interval yet.")
         expected = effective = problem.effective_samples
-        if self._outputs is not None and len(self._distances) > 8:
-            # The count within the reach of the eighth nearest run says how dense the runs are.
-            reach = max(np.partition(self._distances, 7)[7], 1e-9)
-            expected = min(effective, 8 * ((self._count + 2) / reach) ** (self._count / 2))
+        if self._outputs is not None and len(self._distances) > _NEAREST:
+            reach = max(np.partition(self._distances, _NEAREST - 1)[_NEAREST - 1], 1e-9)
+            expected = min(effective, _NEAREST * ((self._count + 2) / reach) ** (self._count / 2))
         return self._draw_more(
             "few_samples",
             f"Too few effective samples: about {effective:.1f} carry all the weight, so there is "
@@ -306,7 +312,7 @@ class Judge:
             if min(first, last) < _NO_WEIGHT or first + last < 1 - _NO_WEIGHT:
                 continue
             carried = values[problem.updated_weights > _NO_WEIGHT * problem.updated_weights.max()]
-            if max(carried.min() - low, high - carried.max()) > (high - low) / 100:
+            if max(carried.min() - low, high - carried.max()) > _AT_AN_END * (high - low):
                 continue
             shift = (high - low) / 2
             ends = [beside(end, shift / 10) for end in (low, high, low - shift, high - shift)]

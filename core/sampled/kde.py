@@ -15,6 +15,13 @@ from core.sampled.kernels.lattice import Lattice
 EXACT_UP_TO = 1000
 # So many points are enough to tell how rough a density is.
 TELLING = 250
+# Pairs are counted in so many bins for each unit of the logarithm of their squared distance, from
+# that of equal points up. Finer bins would cost time, and hardly change the width.
+_BINS_A_UNIT, _EQUAL = 20, 1e-12
+# The pilot kernel is so many times as wide. A wider one is steadier, and merges more modes.
+_PILOT = 1.6
+# The narrowing ends when a turn keeps this fraction of the width, or after so many turns.
+_SETTLED, _MOST_TURNS = 0.995, 40
 
 
 class KDE:
@@ -138,22 +145,22 @@ def fitted_bandwidth(points: Array, count: float | None = None) -> Array:
     root = _root(np.atleast_2d(np.cov(points.T)), points.mean(axis=0))
     few = points[np.linspace(0, len(points) - 1, min(len(points), TELLING)).astype(int)]
     squares = spatial.distance.pdist((few - few[0]) @ np.linalg.inv(root).T, "sqeuclidean")
-    # Pairs are counted by the logarithm of their distance, with equal points in the first bin.
-    bins = np.log(np.maximum(squares, 1e-12, out=squares), out=squares) * 20 - np.log(1e-12) * 20
+    logs = np.log(np.maximum(squares, _EQUAL, out=squares), out=squares)
+    bins = logs * _BINS_A_UNIT - np.log(_EQUAL) * _BINS_A_UNIT
     counts = 2 * np.bincount((bins + 0.5).astype(np.intp))
     counts[0] += len(few)
     filled = np.flatnonzero(counts)
-    squares, shares = 1e-12 * np.exp(filled / 20), counts[filled] / len(few) ** 2
+    squares, shares = _EQUAL * np.exp(filled / _BINS_A_UNIT), counts[filled] / len(few) ** 2
 
     width = scott = len(few) ** (-1 / (size + 4))
     # Rounded values are not so many spikes.
     least = max(np.sqrt(squares[min(1, len(squares) - 1)]) / 2, scott / 100)
-    for _ in range(40):
-        pilot = 1.6 * width
+    for _ in range(_MOST_TURNS):
+        pilot = _PILOT * width
         u = squares / pilot**2
         roughness = shares @ ((u * (u - 2 * size - 4) + size * (size + 2)) * np.exp(-u / 2))
         best = pilot * (size / 2 ** (size / 2) / len(few) / roughness) ** (1 / (size + 4))
-        if best > 0.995 * width or width < least:
+        if best > _SETTLED * width or width < least:
             break
         width = best
     return root * min(max(width * (len(few) / count) ** (1 / (size + 4)), least), scott)

@@ -36,6 +36,25 @@ _MOST_SHIFT = 0.35
 _LEAST_SPREAD = 0.7
 # With more parameters the regression for the bounds is slow, and few runs lie near any of them.
 _MOST_PARAMETERS = 100
+# The data are beyond the cloud only if noise would miss its nearest run by as much with this
+# chance, and if they are so many times farther from that run than so many of its neighbours are.
+# Laxer limits would take a gap between sparse runs for the cloud's edge.
+_CHANCE_OF_A_MISS, _GAP, _NEIGHBOURS = 1e-4, 1.5, 8
+# Two bounds face the same way if the cosine between their directions is above this.
+_PARALLEL = 0.9
+# The regression takes in every run whose χ² is within this of the best run's.
+_NEAR = 6
+# It may leave this share of the variance unexplained. With more, curvature would pass for a cut.
+_MOST_UNEXPLAINED = 0.2
+# Half of a normal density has its mean 1.3 deviations from the cut, and a level one 1.7. So weights
+# nearer than the first of these press on a bound, and the advice moves it by the second.
+_PRESSING, _RELIEF = 1.5, 6
+# How much of the way to the posterior a kernel leaves the update, in one or two dimensions.
+_BLUR_IN_FEW = 0.25
+# A spread varies by chance about this fraction as much as a mean does.
+_CHANCE_IN_A_SPREAD = 0.6
+# The runs cover a gap if those outside the far tail of π_obs span so much of its mass.
+_FAR_TAIL, _COVERED = 0.01, 0.9
 
 
 @dataclass(frozen=True)
@@ -67,14 +86,14 @@ class Mismatch:
 
 def beyond_the_cloud(outputs: Array, distances: Array) -> bool:
     """Whether the data are far from every sample, and not merely in a gap between samples."""
-    if distances.min() < special.chdtri(outputs.shape[1], 1e-4):
+    if distances.min() < special.chdtri(outputs.shape[1], _CHANCE_OF_A_MISS):
         return False
     variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(outputs.T)))
     # A flat direction keeps the scale of the noise, so an offset along it counts in full.
     whitened = outputs @ axes / np.sqrt(np.maximum(variances, 1))
     radii = np.linalg.norm(whitened, axis=1)
     spacings = np.sort(np.linalg.norm(whitened - whitened[radii.argmin()], axis=1))
-    return bool(radii.min() > 1.5 * spacings[min(8, len(spacings) - 1)])
+    return bool(radii.min() > _GAP * spacings[min(_NEIGHBOURS, len(spacings) - 1)])
 
 
 def faces(samples: Array, outputs: Array, distances: Array) -> tuple[Array, Array]:
@@ -85,7 +104,8 @@ def faces(samples: Array, outputs: Array, distances: Array) -> tuple[Array, Arra
     shares = np.where(edges.spans > _CLEAR_SPAN, edges.shares, 0)
     shares = np.minimum(shares[:count] + shares[count:], 1)
     # With fewer outputs than parameters, several face the same way and make one cut.
-    alike = np.triu(np.abs(edges.faces[:count] @ edges.faces[:count].T) > 0.9, 1).any(axis=0)
+    cosines = edges.faces[:count] @ edges.faces[:count].T
+    alike = np.triu(np.abs(cosines) > _PARALLEL, 1).any(axis=0)
     return edges.faces[:count][~alike], shares[~alike]
 
 
@@ -96,6 +116,7 @@ def cut_off(samples: Array, outputs: Array, distances: Array) -> Cut | None:
     shares = np.where(edges.spans > _LEAST_SPAN, edges.shares, 0)
     both = shares + np.roll(shares, samples.shape[1])
     large = (shares > _MOST_CUT) | (both > _MOST_CUT_BY_BOTH)
+    # The last two terms only break ties.
     face = int(np.argmax(large + both + shares / 1e3 - edges.reach / 1e9))
     if both[face] < _WORTH_NAMING:
         return None
@@ -181,8 +202,8 @@ class _Edges:
         count, parameters = samples.shape
         if parameters > _MOST_PARAMETERS or count < 3 * parameters + 5:
             return None
-        rank = min(20 + 6 * parameters, count - 1)
-        near = distances <= max(np.partition(distances, rank)[rank], distances.min() + 6)
+        rank = min(20 + 6 * parameters, count - 1)  # more runs would let curvature in
+        near = distances <= max(np.partition(distances, rank)[rank], distances.min() + _NEAR)
         low, high = box = range_of(samples) if box is None else box
         x, z = (samples[near] - low) / np.where(high > low, high - low, 1), outputs[near]
         centre, level = x.mean(axis=0), z.mean(axis=0)
@@ -200,7 +221,8 @@ class _Edges:
         # A cut is believed where the fit is good, and the runs come up to the bound.
         chief = np.abs(gains).argmax(axis=0)
         gaps = np.abs((gains[chief, np.arange(len(faces))] > 0) - x[:, chief]).min(axis=0)
-        believed = (unexplained < 0.2 * along.var(axis=0)) & (gaps <= np.ptp(x, axis=0)[chief] / 2)
+        linear = unexplained < _MOST_UNEXPLAINED * along.var(axis=0)
+        believed = linear & (gaps <= np.ptp(x, axis=0)[chief] / 2)
         return cls(faces, gains, reach, np.where(believed, special.ndtr(-reach), 0), box)
 
 
@@ -214,15 +236,13 @@ def pressed(samples: Array, updated: Array) -> Cut | None:
     mean = updated @ samples
     spread = np.sqrt(updated @ (samples - mean) ** 2)
     bounds = range_of(samples)
-    # Half of a normal density has its mean 1.3 deviations from the cut, and a level one 1.7.
     gaps = np.where(spread > 0, np.abs(bounds - mean) / np.maximum(spread, 1e-300), np.inf)
     upper, parameter = np.unravel_index(gaps.argmin(), gaps.shape)
-    if gaps.min() > 1.5:
+    if gaps.min() > _PRESSING:
         return None
     bound = bounds[upper, parameter]
-    return Cut(
-        int(parameter), bool(upper), bound, bound + (12 * upper - 6) * spread[parameter], 0, 0
-    )
+    needed = bound + (_RELIEF if upper else -_RELIEF) * spread[parameter]
+    return Cut(int(parameter), bool(upper), bound, needed, 0, 0)
 
 
 def mismatch(
@@ -242,7 +262,7 @@ def mismatch(
     variances, axes = np.linalg.eigh(scatter)
     shift, spread = float(np.linalg.norm(centre)), float(np.sqrt(max(variances[0], 0)))
 
-    blur = 0.25 if size <= 2 else 1
+    blur = _BLUR_IN_FEW if size <= 2 else 1
     predicted, turn = np.linalg.eigh(cov)
     pull = (turn / (1 + np.maximum(predicted, 0))) @ turn.T
     if shift > _MOST_SHIFT + blur * np.linalg.norm(pull @ mean) + (np.sqrt(size) + 2) * noise:
@@ -250,11 +270,11 @@ def mismatch(
     elif (
         spread
         < _LEAST_SPREAD * np.sqrt(max(1 - blur * np.linalg.eigvalsh(pull)[-1], 0))
-        - 0.6 * (np.sqrt(size) + 1) * noise
+        - _CHANCE_IN_A_SPREAD * (np.sqrt(size) + 1) * noise
     ):
         direction, thin = axes[:, 0], size > 1
     else:
         return None
-    along = outputs[distances < special.chdtri(size, 0.01)] @ direction
-    covered = along.size > 0 and special.ndtr(along.max()) - special.ndtr(along.min()) > 0.9
+    along = outputs[distances < special.chdtri(size, _FAR_TAIL)] @ direction
+    covered = along.size > 0 and special.ndtr(along.max()) - special.ndtr(along.min()) > _COVERED
     return Mismatch(shift, spread, thin, bool(covered))

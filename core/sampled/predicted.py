@@ -40,6 +40,17 @@ _MOST_RUNS = 4000
 _LINEAR = 0.05
 # Fewer effective samples than this leave a kernel estimate mostly noise.
 _LEAST_FOR_KERNELS = 50
+# The kernels are applied at most so often, and only if the first excess has a χ² above this, times
+# the square of the number of outputs. A lower limit would add chance detail to a sound parabola.
+_MOST_PASSES, _CLEAR_EXCESS = 4, 12
+# An update whose Q has less variance than this in some direction is too thin for kernels.
+_THIN = 0.05
+# The parabola is held level where less than this share of π_obs lies farther out.
+_FAR_TAIL = 1e-5
+# A flat initial density gets this curvature, so that a direction without data still has a mean.
+_LEAST_CURVATURE = 1e-4
+# Bounds whose directions are this near to dependent count as one.
+_DEPENDENT = 0.1
 
 
 def log_predicted(points: Array, outputs: Array, log_initial: Array, weights: Array) -> Array:
@@ -54,11 +65,11 @@ def log_predicted(points: Array, outputs: Array, log_initial: Array, weights: Ar
     cut = cuts > _CUT
 
     shape = np.zeros(len(points))
-    if effective_count(posterior) >= 3 * size + 7:
+    if effective_count(posterior) >= 3 * size + 7:  # enough for a mean and a covariance
         expected = _linearised(points[near], outputs[near], log_initial[near], posterior[near])
         seen = _corrected(*expected, outputs[near], posterior[near], faces[cut])
         # Far away a parabola means nothing, so it is held level beyond the observed density.
-        reach = special.chdtri(size, 1e-5)
+        reach = special.chdtri(size, _FAR_TAIL)
         held = outputs * np.sqrt(reach / np.maximum(distances, reach))[:, None]
         shape = _log_shape(held, *expected)
         correction = _log_shape(held, *seen) - shape
@@ -94,7 +105,7 @@ def _linearised(
         return flat
     gradient, curvature = curve
     values, axes = np.linalg.eigh(curvature)
-    precision = fit.slopes @ fit.slopes.T + (axes * np.maximum(values, 1e-4)) @ axes.T
+    precision = fit.slopes @ fit.slopes.T + (axes * np.maximum(values, _LEAST_CURVATURE)) @ axes.T
     best = np.linalg.solve(precision, gradient - fit.slopes @ fit.level)
     return fit.level + best @ fit.slopes, fit.slopes.T @ np.linalg.solve(precision, fit.slopes)
 
@@ -104,7 +115,7 @@ def _corrected(
 ) -> tuple[Array, Array]:
     """Moved towards the runs' own moments, as far as those differ by more than chance."""
     size, count = len(mean), effective_count(weights)
-    free = np.eye(size) - np.linalg.pinv(faces, rcond=0.1) @ faces
+    free = np.eye(size) - np.linalg.pinv(faces, rcond=_DEPENDENT) @ faces
     seen_mean, seen_cov = mean_and_cov(outputs, weights)
 
     def beyond_chance(difference: Array, chance: float) -> Array:
@@ -118,17 +129,17 @@ def _corrected(
 def _detail(outputs: Array, log_updated: Array) -> Array:
     """What a parabola misses: by how much the update's Q still exceeds N(0, I), if clearly."""
     detail, size = np.zeros(len(outputs)), outputs.shape[1]
-    for step in range(4):
+    for step in range(_MOST_PASSES):
         weights = special.softmax(log_updated - detail)
         count, cov = effective_count(weights), mean_and_cov(outputs, weights)[1]
-        if count < _LEAST_FOR_KERNELS or np.linalg.eigvalsh(cov)[0] < 0.05:
+        if count < _LEAST_FOR_KERNELS or np.linalg.eigvalsh(cov)[0] < _THIN:
             break
         # The same smoothing on both sides cancels its bias.
         blurred = np.eye(size) + cov * count ** (-2 / (size + 4))
         target = -np.sum(outputs @ np.linalg.inv(blurred) * outputs, axis=1) / 2
         target -= np.linalg.slogdet(2 * np.pi * blurred)[1] / 2
         excess = np.clip(KDE(outputs, weights).logpdf() - target, -1, 2)
-        if step == 0 and count * (weights @ excess**2) < 12 * size**2:
+        if step == 0 and count * (weights @ excess**2) < _CLEAR_EXCESS * size**2:
             break
         detail += excess
     return detail

@@ -10,7 +10,7 @@ from core.base import checks
 from core.base.caching import cached_property
 from core.base.checks import Array, InputError
 from core.maps.pca import triangle
-from core.numerics.regression import LinearFit, mean_and_cov
+from core.numerics.regression import LinearFit, least_runs, mean_and_cov
 from core.reports.informed import Informed
 from core.sampled.context import Context
 from core.sampled.densities import log_density, moments
@@ -22,6 +22,10 @@ from core.sampled.solutions import Solution, groups, only_undersampled
 # Weights below these shares of the largest are left out: beside an exact kernel estimate, and
 # beside one of five digits.
 _NEGLIGIBLE, _NEGLIGIBLE_OF_MANY = 1e-12, 1e-6
+# If more than this share of the samples can matter, it is quicker to evaluate them all together.
+_MOST_CONTENDERS = 0.45
+# Q counts as curved if a plane through the update leaves this share of its variance unexplained.
+_CURVED = 0.2
 
 
 class Update:
@@ -104,7 +108,7 @@ class Update:
         least = np.log(_NEGLIGIBLE if len(log_densities) <= EXACT_UP_TO else _NEGLIGIBLE_OF_MANY)
         carries = self._log_observed > np.max(self._log_weights + self._log_observed) + least
         contenders = carries | (log_densities >= log_densities.max() + self._log_weights)
-        if contenders.mean() > 0.45:
+        if contenders.mean() > _MOST_CONTENDERS:
             return None
         logs = np.full(len(contenders), -np.inf)
         log_predicted = self._predicted.logpdf(self._outputs[contenders])
@@ -255,15 +259,16 @@ class Update:
     def informed(self) -> Informed | None:
         """The slopes of Q where the updated density lies; None if the runs are too few to tell."""
         count, size = self.samples.shape
-        if count < 2 * size + 6:
+        if count < least_runs(size):
             return None
         scales, weights = deviations(self.samples, self.weights), self.updated_weights
-        heavy = np.argsort(-weights)[: max(10 * size, 1000)]
+        heavy = np.argsort(-weights)[: max(10 * size, 1000)]  # more would only cost time
         # With a floor, the regression is well defined even if few runs carry the weight.
         fit = LinearFit.through(self.samples[heavy], self._outputs[heavy], weights[heavy] + 1e-9)
         spread = mean_and_cov(self._outputs[heavy], weights[heavy])[1].diagonal()
-        if curved := bool(np.any(weights[heavy] @ fit.errors**2 > 0.2 * spread)):
+        if curved := bool(np.any(weights[heavy] @ fit.errors**2 > _CURVED * spread)):
             apart = (self.samples - self.mud_point) / np.where(scales > 0, scales, 1)
+            # Enough runs for steady slopes, and few enough to stay where Q is nearly linear.
             near = np.argsort(np.sum(apart**2, axis=1))[: 6 * size + 12]
             fit = LinearFit.through(self.samples[near], self._outputs[near], np.ones(len(near)))
         return Informed(fit.slopes.T[:size], scales, curved)

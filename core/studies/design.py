@@ -18,6 +18,15 @@ _FALSE_ALARMS = 1e-3
 # However many runs there are, a smaller departure from the initial density hardly moves the result.
 _LEAST_DISTANCE, _LEAST_CORRELATION = 0.05, 0.1
 _BIAS = "The result is as if those parameters were impossible, and is biased if they are not."
+# A correlation is suspect beyond so many standard errors. Among more parameters, none is tested.
+_STANDARD_ERRORS, _MOST_PARAMETERS = 5, 100
+# Failures whose median rank lies between these are at middling values.
+_MIDDLING = 0.4, 0.6
+# Runs close in if one third of them spreads less than this fraction as widely as another. With
+# fewer runs in a third, that happens by chance.
+_SHRUNK, _LEAST_IN_A_THIRD = 0.5, 20
+# Values as written must cut a regression's error to this fraction. Chance does a little of that.
+_CLEARLY_BETTER = 0.8
 
 
 def crowded_failures(
@@ -40,8 +49,9 @@ def crowded_failures(
         below = np.searchsorted(bad, at, "right") / len(bad)
         if (gap := np.abs(below - np.searchsorted(good, at, "right") / len(good)).max()) > allowed:
             low, high = np.quantile(values, [0.05, 0.95])
+            rank = np.median(bad)
             side = (
-                "large" if np.median(bad) > 0.6 else "small" if np.median(bad) < 0.4 else "middling"
+                "small" if rank < _MIDDLING[0] else "large" if rank > _MIDDLING[1] else "middling"
             )
             places.append((gap, f"{name} is {low:.3g} to {high:.3g}, which is {side}"))
     # Near the answer parameters go together, so only the clearest is named.
@@ -70,13 +80,13 @@ def misdrawn(samples: Array, initial: Any, names: list[str]) -> str:
 
 def iterated(samples: Array) -> str:
     """Whether runs that are `misdrawn` close in, down the rows or up them."""
-    if (third := len(samples) // 3) < 20:
+    if (third := len(samples) // 3) < _LEAST_IN_A_THIRD:
         return ""
     first, last = (
         np.ptp(np.quantile(part, [0.1, 0.9], axis=0), axis=0)
         for part in (samples[:third], samples[-third:])
     )
-    shrunk = np.minimum(first, last) < 0.5 * np.maximum(first, last)
+    shrunk = np.minimum(first, last) < _SHRUNK * np.maximum(first, last)
     # A column that is sorted is narrow wherever its density is high.
     shrunk &= ~(
         np.all(np.diff(samples, axis=0) >= 0, axis=0)
@@ -108,9 +118,10 @@ def _uneven(shares: Array, names: list[str], *, fitted: bool) -> list[str]:
     # The one-sample Kolmogorov–Smirnov test.
     allowed = max(special.kolmogi(_FALSE_ALARMS / len(names)) / np.sqrt(count), _LEAST_DISTANCE)
     suspect = np.array([_distance_from_uniform(column, fitted) > allowed for column in shares.T])
-    if 1 < len(names) <= 100 and np.ptp(shares, axis=0).all():
+    if 1 < len(names) <= _MOST_PARAMETERS and np.ptp(shares, axis=0).all():
         correlations = np.abs(np.corrcoef(shares.T) - np.eye(len(names)))
-        suspect |= correlations.max(axis=0) > max(5 / np.sqrt(count), _LEAST_CORRELATION)
+        by_chance = _STANDARD_ERRORS / np.sqrt(count)
+        suspect |= correlations.max(axis=0) > max(by_chance, _LEAST_CORRELATION)
     return [name for name, flagged in zip(names, suspect, strict=True) if flagged]
 
 
@@ -155,7 +166,7 @@ def as_run(written: Array, drawn: Array, residuals: Array) -> NDArray[np.bool_]:
     found, best = np.zeros(drawn.shape[1], dtype=bool), error(drawn)
     for at in np.flatnonzero(np.any(written != drawn, axis=0)).tolist():
         found[at] = True
-        if (trial := error(np.where(found, written, drawn))) < 0.8 * best:
+        if (trial := error(np.where(found, written, drawn))) < _CLEARLY_BETTER * best:
             best = trial
         else:
             found[at] = False

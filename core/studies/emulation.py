@@ -42,6 +42,11 @@ _ROUNDS = 8
 _MOST_UNEXPLAINED = 0.1
 # An error of so many times the noise sets the intervals by itself, and gets a warning.
 _POOR = 3.0
+# The kernel is tuned on at most so many runs, for speed, and on the components with this share of
+# the largest one's variance, for the small ones are mostly rough.
+_TUNING_RUNS, _LARGE = 200, 0.01
+# The error near the data is measured on a quarter of the runs, but on at least so many.
+_LEAST_NEAR = 20
 _INSTEAD = "make more runs of the model itself, proposed from these"
 
 
@@ -64,11 +69,12 @@ def _fitted(content: bytes, count: int, parameters: int) -> _Surrogate:
     x, y = np.hsplit(
         np.frombuffer(content, np.float32).astype(float).reshape(count, -1), [parameters]
     )
+    # Starts and wide bounds, for parameters and scores that have been scaled to about 1.
     kernel = ConstantKernel(1, (1e-2, 1e5)) * Matern(np.full(parameters, 3), (0.05, 1e3), nu=2.5)
     kernel += WhiteKernel(1e-3, (1e-9, 1))
     # The large components choose the length scales, which all then share.
-    large = y.var(axis=0) >= 0.01 * y.var(axis=0).max()
-    some = slice(None, None, -(-count // 200))
+    large = y.var(axis=0) >= _LARGE * y.var(axis=0).max()
+    some = slice(None, None, -(-count // _TUNING_RUNS))
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         tuned = GaussianProcessRegressor(kernel, normalize_y=True).fit(x[some], y[some][:, large])
     process = GaussianProcessRegressor(tuned.kernel_, optimizer=None).fit(x, y)
@@ -93,10 +99,11 @@ def _inner_levels(points: Array) -> Iterator[np.ndarray]:
 def estimate(study: Study, components: Components | None, seed: int) -> Estimate:
     real, measured, size = study.sampler(), study.measured, len(study.names)
     values, samples = study.good_values, study.samples[study.finished]
-    if len(values) < 5 * size + 10:
+    least = 5 * size + 10  # fewer cannot tell a length scale for each parameter
+    if len(values) < least:
         raise InputError(
             f"{len(values)} runs are too few to fit a surrogate in {size} parameters, which takes "
-            f"{5 * size + 10}; {_INSTEAD}"
+            f"{least}; {_INSTEAD}"
         )
     misfits = measured.misfits(values)
     used = _training_runs(misfits)
@@ -126,7 +133,7 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
             f"{min(unexplained, 1):.0%} of the variance, and {_MOST_UNEXPLAINED:.0%} is allowed; "
             + _INSTEAD
         )
-    near = np.argsort(misfits[used], kind="stable")[: max(len(used) // 4, 20)]
+    near = np.argsort(misfits[used], kind="stable")[: max(len(used) // 4, _LEAST_NEAR)]
     errors = unit * surrogate.errors[near]
     error_cov = errors.T @ errors / len(near)
     root = root_of(np.eye(len(axes)) + error_cov)

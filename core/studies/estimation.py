@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from core.adaptive import tags
-from core.adaptive.rounds import least_runs
 from core.base import checks
 from core.base.checks import Array, InputError, is_auto
 from core.base.words import counted
@@ -19,6 +18,7 @@ from core.inference.estimate import Estimate
 from core.inference.hidden_signal import Baseline
 from core.maps.pca import Components, PrincipalComponents
 from core.noise.declared import is_estimated
+from core.numerics.regression import least_runs
 from core.sampled.problem import DensityProblem
 from core.studies import emulation
 from core.studies.settings import Settings

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.adaptive import tags
-from core.adaptive.rounds import AdaptiveSampler, least_runs
+from core.adaptive.rounds import AdaptiveSampler
 from core.base.checks import Array, InputError
 from core.base.words import counted, listed
 from core.files.tables.vocabulary import ROUND
@@ -16,6 +16,7 @@ from core.files.terms.records import Ensemble, Observations
 from core.inference import initial as initials
 from core.inference.data import Measured
 from core.inference.outputs import Outputs
+from core.numerics.regression import least_runs
 from core.reports.verdict import Verdict
 from core.sampled.context import Context
 from core.studies import design, selection

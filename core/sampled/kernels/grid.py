@@ -19,6 +19,8 @@ _MOST_CELLS = 2**20
 _KERNEL_REACH = 8.0
 # A grid sum below this share of one kernel's peak lies too far out in the tails to be trusted.
 _FAINT = np.exp(-(5.0**2) / 2)
+# A faint sum lies in such tails if a kernel so many times as wide raises it by this factor.
+_WIDER, _RAISED = 1.2, 40
 
 
 def sums(sources: Array, weights: Array, targets: Array) -> Array:
@@ -39,8 +41,8 @@ def sums(sources: Array, weights: Array, targets: Array) -> Array:
     faint = np.flatnonzero(found < _FAINT * weights.max())
     if faint.size:
         # A sum that a wider kernel hardly raises comes from light neighbours, not distant tails.
-        wider = grid.sums(targets[faint], bandwidth=1.2)
-        found[faint[(wider > 40 * found[faint]) | (wider == 0)]] = 0
+        wider = grid.sums(targets[faint], bandwidth=_WIDER)
+        found[faint[(wider > _RAISED * found[faint]) | (wider == 0)]] = 0
     return found
 
 

@@ -28,6 +28,11 @@ _END_SLACK, _END_BLUR = 0.03, 0.6
 _OPEN, _OPEN_IF_EQUAL = 0.4, 0.1
 # So many samples picture the update, for that test.
 _PICTURED = 200
+# How far the update's outputs may be from the outcomes, in standard deviations: this for the
+# kernel's blur, and this over √outcomes, by which another draw of as many would differ.
+_BLUR, _CHANCE = 0.05, 1.5
+# A kernel narrows only as a root of the count, so a coarse one needs many times more samples.
+_FOR_A_FINER_KERNEL = 10
 
 
 def judge_population(problem: Update, outcomes: Outcomes) -> Verdict:
@@ -92,14 +97,14 @@ def _few_samples(problem: Update, outcomes: Outcomes) -> Verdict | None:
         distance(predicted, problem.updated_weights, seen) / (seen.std() or np.inf)
         for predicted, seen in zip(scores(problem.qoi).T, scores(reached).T, strict=True)
     )
-    # Another draw of as many individuals would differ from these by about the second term.
-    if off > 0.05 + 1.5 / np.sqrt(len(reached)):
+    if off > _BLUR + _CHANCE / np.sqrt(len(reached)):
         finding = (
             f"The update does not reproduce the outcomes: its outputs are {off:.2f} standard "
             "deviations from them on average."
         )
         rounded = len(np.unique(reached, axis=0)) < len(reached) / 4
-        return more("coarse_kernel", finding, 10, ", or round the outcomes less" if rounded else "")
+        besides = ", or round the outcomes less" if rounded else ""
+        return more("coarse_kernel", finding, _FOR_A_FINER_KERNEL, besides)
     return None
 
 

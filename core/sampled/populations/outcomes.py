@@ -36,6 +36,8 @@ _NEGLIGIBLE = 1e-12
 # The knots of smoother transforms; two leave the outputs as they are. One is preferred if it brings
 # neighbouring samples closer by this factor, which chance seldom does over so many outcomes.
 _SMOOTHER, _CLEARLY_CLOSER, _SOME_OUTCOMES = (20, 2), 1.5, 200
+# If a smaller share of the outcomes are distinct, they hold a spike.
+_DISTINCT = 0.9
 
 
 class Outcomes:
@@ -90,7 +92,7 @@ class Outcomes:
 
     def _widened(self, bandwidth: Array, reached: Array) -> Array:
         """The same, so that both densities are blurred alike, unless it holds too few samples."""
-        if len(np.unique(reached[:, 0])) < 0.9 * len(reached):
+        if len(np.unique(reached[:, 0])) < _DISTINCT * len(reached):
             return bandwidth  # a spike, as at a limit of detection, cancels under no other
         wanted = _LEAST_REACH * np.median(self._spacings[~self.beyond])
         return bandwidth * max(1, wanted / self.predictions.radius(bandwidth))
