@@ -45,6 +45,11 @@ _FOREIGN = {
     b"\x7fELF": "a program",
     b"\x0e\x03\x13\x01": "an HDF4 file; convert it to NetCDF",
 }
+# A sheet that cannot be read is passed over, unless it has so many cells more than twice the
+# numbers of the largest one that can. Then it is likely to be the one that was meant.
+_CELLS_OF_A_COVER = 20
+# A sheet with fewer rows is a summary or a legend, though it may share the main sheet's headings.
+_LEAST_ROWS = 10
 
 
 def contents(source: Source, options: Options) -> list[Content]:
@@ -106,7 +111,7 @@ def _sheets(source: Source, options: Options) -> list[DataTable]:
             faults.append((sum(len(cells) for _, cells in rows), error))
     sizes = [int(np.isfinite(table.values).sum()) for _, table in found]
     size, fault = max(faults, key=lambda each: each[0], default=(0, source.error("it is empty")))
-    if not found or size > 2 * max(sizes) + 20:
+    if not found or size > 2 * max(sizes) + _CELLS_OF_A_COVER:
         raise fault
     if len(titles) == 1:
         return [found[0][1]]
@@ -118,7 +123,8 @@ def _sheets(source: Source, options: Options) -> list[DataTable]:
         # A further round, or the other half of one.
         ours, theirs = (set(map(folded, filter(None, each.names))) for each in (table, main))
         keyed = any(map(vocabulary.is_round, ours)) or vocabulary.candidates("id", [*ours & theirs])
-        related = (keyed or len(ours & theirs) > len(ours) / 2) and len(table.rows) > 9
+        alike = keyed or len(ours & theirs) > len(ours) / 2
+        related = alike and len(table.rows) >= _LEAST_ROWS
         seen = vocabulary.head_observations(table.names, options)
         return bool(seen or ((named or related) and not table.headerless))
 

@@ -17,6 +17,11 @@ from core.files.terms.options import Options
 from core.files.terms.records import Ensemble, Observations
 from core.files.terms.source import File, Source
 
+# A table of observations has few columns, and one of runs may have any number. These are the most
+# for: a second table with the headings of observations, one that also has a run's id, and one that
+# is known only by naming another's columns. Higher limits would take runs for observations.
+_WIDEST_SECOND, _WIDEST_WITH_AN_ID, _WIDEST_UNHEADED = 6, 11, 20
+
 
 def read_ensemble(file: File, *more: File, **options: Any) -> Ensemble:
     """Read an ensemble of model runs, with its observations if they are among the files.
@@ -105,7 +110,7 @@ def assembled(
     rest = [
         e
         for at, e in enumerate(found)
-        if at != seen_at and not (_is_headed(e, options) and len(e.names) <= 6)
+        if at != seen_at and not (_is_headed(e, options) and len(e.names) <= _WIDEST_SECOND)
     ]
     if not rest:
         return None, seen
@@ -156,12 +161,13 @@ def _is_headed(content: Content, options: Options) -> bool:
         return False
     run = vocabulary.find("id", content.names, options)
     if run is not None and run != vocabulary.find("name", content.names, options):
-        return len(set(content.text(run))) in (1, len(content.rows)) and len(content.names) < 12
+        narrow = len(content.names) <= _WIDEST_WITH_AN_ID
+        return narrow and len(set(content.text(run))) in (1, len(content.rows))
     return shaping.widened(content, options) is content or len(content.names) <= 4
 
 
 def _names_columns(table: DataTable, others: list[Content], options: Options) -> bool:
-    if len(table.names) > 20 or len(table.rows) < 2:
+    if len(table.names) > _WIDEST_UNHEADED or len(table.rows) < 2:
         return False
     keys = table.text(observations.keys_of(table, options)[0])
     names = [name for each in others for name in each.names]

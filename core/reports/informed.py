@@ -22,6 +22,9 @@ LEFT_ALONE = 0.85
 _NEGLIGIBLE = 0.05
 # Combinations with more terms, or more combinations, are counted and not written out.
 _MOST_TERMS = 4
+# As fractions of the greatest weight: the least that a parameter must have to be counted, and how
+# much the weights may differ and still be called alike.
+_COUNTED, _ALIKE = 1e-4, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +67,10 @@ class Informed:
         ):
             return joined([_sum(row, names) for row in self.combinations])
         some = "one combination" if count == 1 else counted(count, "combination")
-        among = f"{some} of {counted(int(np.sum(weights > 1e-4 * weights.max())), 'parameter')}"
+        involved = int(np.sum(weights > _COUNTED * weights.max()))
+        among = f"{some} of {counted(involved, 'parameter')}"
         heaviest = np.argsort(-weights.round(9), kind="stable")[:3]
-        if np.ptp(weights) < 0.1 * weights.max():
+        if np.ptp(weights) < _ALIKE * weights.max():
             return f"{among}, in which all weigh alike"
         return f"{among}, in which {joined([names[at] for at in heaviest])} weigh most"
 

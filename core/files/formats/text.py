@@ -16,7 +16,10 @@ Line = tuple[int, list[str]]
 _DELIMITERS = "\t;|,"
 _COMMENT = re.compile(r"\s*(#(?!\d|N/A|DIV|NUM|VALUE|REF)|%(?=eval_id)|%%|% |//|!) ?")
 _FENCES = ("```", "~~~")  # Markdown's, around a pasted file
-_MOST_SAMPLED = 1000
+# The sample of lines must reach past any preamble. It ends sooner once its lines are long.
+_MOST_SAMPLED, _LONG_LINE = 1000, 2000
+# The delimiter is judged on the last few lines of the sample, and failing that on so many.
+_LAST_FEW, _JUDGED = 6, 60
 
 
 class TextFile:
@@ -32,11 +35,11 @@ class TextFile:
                 self.comment, self.comments = (row, line[mark.end() :]), self.comments + 1
             elif line.strip() and not line.startswith(_FENCES):
                 sample.append(line)
-            if len(sample) >= _MOST_SAMPLED or (len(sample) >= 60 and len(line) > 2000):
+            if len(sample) >= _MOST_SAMPLED or (len(sample) >= _JUDGED and len(line) > _LONG_LINE):
                 break
         self._first = self.comment[0] if self.comment else 0
         declared = re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0]) if sample else None
-        self.delimiter = declared[1] if declared else _delimiter(sample[-60:])
+        self.delimiter = declared[1] if declared else _delimiter(sample[-_JUDGED:])
 
     def lines(self) -> Iterator[Line]:
         lines = islice(self._source.text(self._encoding), self._first, None)
@@ -77,10 +80,11 @@ def _delimiter(lines: list[str]) -> str:
             return 0
         return max(Counter(width for width in widths if width > 1).values(), default=0)
 
+    widespread = {each: agreement(each, _JUDGED) >= _LAST_FEW for each in _DELIMITERS}
     # A preamble may be longer than the table below it.
-    for count in (6, 60):
-        best = max(_DELIMITERS, key=lambda each: (agreement(each, count), agreement(each, 60) > 5))
+    for count in (_LAST_FEW, _JUDGED):
+        best = max(_DELIMITERS, key=lambda each: (agreement(each, count), widespread[each]))
         if agreement(best, count) > count / 2:
             return best
     # Where only one line agrees, that is a title with a comma in it, above columns set in spaces.
-    return " " if agreement(best, 60) <= 1 < agreement(" ", 60) else best
+    return " " if agreement(best, _JUDGED) <= 1 < agreement(" ", _JUDGED) else best

@@ -9,6 +9,8 @@ _NINES = [sign * nines for sign in (1, -1) for nines in (999, 9999, 99999, 99999
 _CODES = np.array([*_NINES, -99, -99.9, -99.99, -999.9, -999.99, -9999.9, -999.25, -32767, -32768])
 # NetCDF's fill value, and the largest number in single precision.
 _FILLS = np.array([9.969209968386869e36, 3.4028234663852886e38])
+# From this size on, a number of three digits or fewer, such as 1e30, is more likely a code.
+_VAST = 1e9
 _VALUES_AT_ONCE = 2**20
 
 
@@ -20,7 +22,7 @@ def suspect(values: Array) -> NDArray[np.bool_]:
     if not large.any():
         return found
     some, sizes = values[large], size[large]
-    vast = sizes >= 1e9
+    vast = sizes >= _VAST
     leading = sizes[vast] / 10 ** np.floor(np.log10(sizes[vast]) - 2)
     vast[vast] = (np.abs(leading - leading.round()) < 1e-4) | np.isclose(
         sizes[vast, None], _FILLS, rtol=1e-2

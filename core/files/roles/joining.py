@@ -24,6 +24,13 @@ from core.files.terms.records import Ensemble
 Rows = NDArray[np.intp]
 # Two values that differ by less than this share are one value, written with fewer digits.
 _ROUNDING = 1e-4
+# Rows are matched by at most so many columns, for a k-d tree is slow in more.
+_MOST_KEYS = 6
+# A match must lie within this fraction of a column's range, and be so many times nearer than the
+# next best. Laxer limits would join runs that only lie close together.
+_NEAR, _CLEARLY_NEARER = 1e-3, 10
+# A doubtful match is accepted only if this share of its pairs agree in their other columns.
+_AGREEING = 0.9
 
 
 class _Match(NamedTuple):
@@ -112,16 +119,16 @@ def _alike(left: Array, right: Array) -> tuple[Rows, Rows]:
     from scipy.spatial import KDTree  # slow to import
 
     both = np.vstack([left, right])
-    keys = np.flatnonzero(~_gaps(both).any(axis=0) & (np.ptp(both, axis=0) > 0))[:6]
+    keys = np.flatnonzero(~_gaps(both).any(axis=0) & (np.ptp(both, axis=0) > 0))[:_MOST_KEYS]
     if not keys.size:
         return _equal([], [])
     units = np.minimum(
-        _ROUNDING * np.abs(both[:, keys]).max(axis=0), np.ptp(both[:, keys], axis=0) / 1e3
+        _ROUNDING * np.abs(both[:, keys]).max(axis=0), _NEAR * np.ptp(both[:, keys], axis=0)
     )
     apart, rows = KDTree(right[:, keys] / units).query(
         left[:, keys] / units, 2, p=np.inf, distance_upper_bound=1
     )
-    ours = np.flatnonzero(apart[:, 0] < apart[:, 1] / 10)
+    ours = np.flatnonzero(apart[:, 0] < apart[:, 1] / _CLEARLY_NEARER)
     once = np.bincount(rows[ours, 0])[rows[ours, 0]] == 1
     return ours[once], rows[ours[once], 0]
 
@@ -174,7 +181,7 @@ class _JoinedRuns:
         agree = close.all(axis=1) | (rerun & (match.doubt < 2))
         tags = self._tags[kept], self._tags[other]
         agree &= (tags[0] == tags[1]) | (tags[0] == "") | (tags[1] == "")
-        if not agree.any() or (match.doubt > 1 and agree.mean() < 0.9):
+        if not agree.any() or (match.doubt > 1 and agree.mean() < _AGREEING):
             return False
         kept, other, x, y, rerun = (each[agree] for each in (kept, other, x, y, rerun))
         worse = _gaps(x) | (rerun & self._failed[kept])[:, None]

@@ -17,6 +17,9 @@ from core.files.terms.options import COLUMN_ROLES, Options
 from core.files.terms.records import Observations
 from core.noise.declared import Declared
 
+# If a smaller share of the times are distinct, they repeat by design and not by a slip.
+_DISTINCT = 0.9
+
 
 def read(table: DataTable, options: Options) -> Observations:
     """One row for each, or one wide row. With no header, their names are left empty."""
@@ -71,7 +74,7 @@ def _column(table: DataTable, role: str, options: Options) -> int | None:
 
 def _series(table: DataTable, times: list[str], used: set[int | None]) -> int | None:
     """The column of words that says what is measured, where a time comes more than once."""
-    for at in sorted(table.words) if len(set(times)) < 0.9 * len(times) else ():
+    for at in sorted(table.words) if len(set(times)) < _DISTINCT * len(times) else ():
         labels = table.text(at)
         wordy = (
             at not in used and table.bad_cells(at) and not vocabulary.is_replicate(table.names[at])

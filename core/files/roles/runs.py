@@ -18,6 +18,11 @@ from core.files.terms.records import Ensemble
 _FAILED_NUMBER = re.compile(rf"\s*({NUMBER}\D*|{re.escape(UNSAVED)})\s*")
 _YES = ("true", "yes", "y", "t")
 _NO = ("false", "no", "n", "f")
+# A column holds ids if this share of its cells are distinct, or this share count up by one. Less
+# would take a parameter of whole numbers for an id.
+_DISTINCT, _COUNTING = 0.9, 0.8
+# A column with more different values is a quantity, and no status.
+_MOST_STATUSES = 5
 
 
 def ensemble(table: DataTable, options: Options) -> Ensemble:
@@ -93,10 +98,10 @@ def _ids(table: DataTable, options: Options) -> list[int]:
     def is_id(column: int) -> bool:
         values = table.values[:, column]
         numbers = values[np.isfinite(values)]
-        distinct = len(set(table.text(column)))
+        distinct = len(set(table.text(column))) > _DISTINCT * len(values)
         # Batches that were joined count from the start again.
-        counts = np.mean(np.diff(numbers) == 1) > 0.8 if len(numbers) > 2 else False
-        return bool(np.all(numbers == numbers.round()) and (distinct > 0.9 * len(values) or counts))
+        counts = np.mean(np.diff(numbers) == 1) > _COUNTING if len(numbers) > 2 else False
+        return bool(np.all(numbers == numbers.round()) and (distinct or counts))
 
     unnamed = [0] if not table.names[0] and any(table.text(0)) else []
     return [at for at in [*vocabulary.candidates("id", table.names), *unnamed] if is_id(at)]
@@ -109,7 +114,7 @@ def _flags(table: DataTable) -> dict[int, np.ndarray]:
         for column in vocabulary.candidates(role, table.names):
             values, texts = table.values[:, column], [folded(each) for each in table.text(column)]
             levels = np.unique(values[np.isfinite(values)])
-            if len(levels) > 5 or np.any(levels != levels.round()):
+            if len(levels) > _MOST_STATUSES or np.any(levels != levels.round()):
                 continue
             yes, no = np.isin(texts, _YES), np.isin(texts, _NO)
             if role == "failed":

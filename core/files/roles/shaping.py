@@ -11,7 +11,15 @@ from core.files.terms.limits import check_values
 from core.files.terms.names import tidy
 from core.files.terms.options import Options
 
-_MOST_UNLABELLED = 5
+# Labels mark summaries in at most so many rows, or in one row of so many if that is more.
+_MOST_LABELLED, _ONE_ROW_IN = 12, 20
+# Summaries without labels: at most so many, below at least so many runs. Among fewer runs, one may
+# equal a statistic by chance. For speed, only some of the columns are compared.
+_MOST_UNLABELLED, _LEAST_ABOVE, _SOME_COLUMNS = 5, 10, 20
+# A rounded statistic lies within this fraction of its column's standard deviation.
+_ROUNDING = 1e-3
+# A long table has at least so many rows for each run. With fewer, it is a wide one with repeats.
+_ROWS_A_RUN = 1.5
 _UNITS = ("unit", "units")
 
 
@@ -34,7 +42,7 @@ def without_summaries(table: DataTable) -> DataTable:
         labels = {word for word in set(words[wordy]) if vocabulary.is_summary(word)}
         found = wordy[[word in labels for word in words[wordy]]]
         # A column that holds "mean" all the way down names a method, and not a row.
-        summary[found] |= len(found) <= max(12, len(summary) // 20)
+        summary[found] |= len(found) <= max(_MOST_LABELLED, len(summary) // _ONE_ROW_IN)
     end = len(summary) - int(np.argmin(summary[::-1]))
     summary[_unlabelled_summaries(table.values[:end]) : end] = True
     if not summary.any():
@@ -46,9 +54,9 @@ def without_summaries(table: DataTable) -> DataTable:
 def _unlabelled_summaries(values: np.ndarray) -> int:
     """Where the rows start that are the sum, mean or deviation of those above."""
     count = len(values)
-    some = values[:, :: -(-values.shape[1] // 20)]
+    some = values[:, :: -(-values.shape[1] // _SOME_COLUMNS)]
     some = some[:, np.isfinite(some).all(axis=0) & (np.abs(some).max(axis=0, initial=0) < 1e100)]
-    for start in range(max(count - _MOST_UNLABELLED, 10), count):
+    for start in range(max(count - _MOST_UNLABELLED, _LEAST_ABOVE), count):
         above, below = np.split(some[:, np.ptp(some[:start], axis=0) > 0], [start])
         if above.shape[1] > 1 and _summarise(below, above):
             return start
@@ -59,7 +67,7 @@ def _summarise(rows: np.ndarray, above: np.ndarray) -> bool:
     """Each must be some statistic, and one of them more than a least or a greatest value."""
     known = [each(above, axis=0) for each in (np.min, np.max, np.sum, np.mean, np.std)]
     known.append(above.std(axis=0, ddof=1))
-    matches = np.all(np.abs(rows[:, None] - np.array(known)) <= 1e-3 * known[4], axis=2)
+    matches = np.all(np.abs(rows[:, None] - np.array(known)) <= _ROUNDING * known[4], axis=2)
     return bool(matches[:, 2:].any() and matches.any(axis=1).all())
 
 
@@ -72,7 +80,7 @@ def widened(table: DataTable, options: Options) -> DataTable:
         return table
     keys, key = _levels([" ".join(each) for each in zip(*map(table.text, parts), strict=True)])
     labels, runs = _levels(_occurrences(key) if run is None else table.text(run))
-    if len(keys) < 2 or not 1 < len(labels) <= len(runs) / 1.5:
+    if len(keys) < 2 or not 1 < len(labels) <= len(runs) / _ROWS_A_RUN:
         return table
     others = [at for at in range(len(table.names)) if at not in (run, *parts) and table.names[at]]
     first = np.unique(runs, return_index=True)[1]

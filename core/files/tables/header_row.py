@@ -11,6 +11,9 @@ from core.files.tables import vocabulary
 from core.files.tables.cells import is_missing
 from core.files.terms.names import tidy
 
+# So many last rows tell the table's width, and so many first ones which columns hold numbers.
+_LAST_ROWS, _FIRST_ROWS = 8, 20
+
 
 @dataclass(frozen=True)
 class Header:
@@ -60,7 +63,7 @@ def find(
 
 def _width(rows: list[list[str]]) -> int:
     """That of the last rows, but for those that failed runs have left short."""
-    counts = Counter(map(len, reversed(rows[-8:])))
+    counts = Counter(map(len, reversed(rows[-_LAST_ROWS:])))
     return max(width for width, count in counts.items() if count >= min(2, max(counts.values())))
 
 
@@ -97,7 +100,7 @@ def _is_units(cells: list[str], below: list[list[str]]) -> bool:
     numeric = [
         cell
         for index, cell in enumerate(cells)
-        if any(index < len(row) and looks_numeric(row[index]) for row in below[:20])
+        if any(index < len(row) and looks_numeric(row[index]) for row in below[:_FIRST_ROWS])
     ]
     numbers = [cell for cell in numeric if looks_numeric(cell) and cell.strip(" ()") != "1"]
     plain = sum(cell.strip(" ()[]") in ("-", "–", "—", "--", "---") for cell in numeric)

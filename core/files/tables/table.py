@@ -19,6 +19,9 @@ from core.files.terms.options import Options
 from core.files.terms.source import located
 
 Words = NDArray[np.object_]
+# The header is sought in a sample of rows, which must reach past any preamble. In a wide table it
+# ends sooner, once it has so many rows and so many cells.
+_MOST_ROWS, _ENOUGH_ROWS, _ENOUGH_CELLS = 1000, 60, 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +107,9 @@ def parsed(
         widths[row] = width
         sample.append((row, cells))
         cells_seen += len(cells)
-        if len(sample) >= 1000 or (len(sample) >= 60 and cells_seen > 5000):
+        if len(sample) >= _MOST_ROWS or (
+            len(sample) >= _ENOUGH_ROWS and cells_seen > _ENOUGH_CELLS
+        ):
             break
     if not sample:
         raise located(source, "the file is empty")

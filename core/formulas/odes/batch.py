@@ -11,6 +11,8 @@ from core.base.checks import Array
 from core.formulas.arithmetic import Formula, Steps, work_out
 
 Indices = NDArray[np.intp]
+# The factors of a second, more accurate solution. Larger ones find more errors, and take longer.
+_TIGHTER, _SHORTER, _MORE_EFFORT = 50, 15, 4
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,9 @@ class Accuracy:
 
     def tighter(self, *, pulses: bool) -> "Accuracy":
         """With far shorter steps too, if the rates could hold `pulses` to step over."""
-        longest = self.longest_step / 15 if pulses else self.longest_step
-        return Accuracy(self.tolerance / 50, self.floor * 1e-6, longest, self.effort * 4)
+        longest = self.longest_step / _SHORTER if pulses else self.longest_step
+        effort = self.effort * _MORE_EFFORT
+        return Accuracy(self.tolerance / _TIGHTER, self.floor * 1e-6, longest, effort)
 
 
 class MeasuredInput:

@@ -122,6 +122,7 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
             held_back += h * turned > _NEARLY_UNSTABLE * moved
         t, y, slopes[0] = reached, np.where(taken, new, y), np.where(taken, slopes[6], slopes[0])
         peak = np.maximum(peak, np.abs(y))
+        # The usual control for order 5: a safety factor, and at most a fivefold change.
         following = h * np.clip(0.9 * (errors + 1e-9) ** -0.2, 0.2, 5)
         wanted = np.minimum(np.where(stopped, np.maximum(wanted, following), following), longest)
         going &= t < end

@@ -24,6 +24,8 @@ from core.noise.declared import LEAST_IN_A_GROUP
 LARGEST = 1e100
 # A column with more different values than this is not taken for labels, nor drawn as curves.
 MOST_LABELS = 60
+# A column with this share of its cells empty holds remarks, and no labels.
+_GAPS_OF_REMARKS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +150,8 @@ class Readings:
             elif not (self._error_bars.could_be(at) or np.any(table.values[:, at] % 1 > 0)):
                 labels = cells.labels(table, at)
                 few = 1 < len(set(labels)) <= min(len(labels) / 2, MOST_LABELS)
-                found += [at] if few and table.names[at] and np.mean(labels == "") < 0.1 else []
+                if few and table.names[at] and np.mean(labels == "") < _GAPS_OF_REMARKS:
+                    found.append(at)
         return found
 
     def _labels(self) -> dict[str, cells.Labels]:
