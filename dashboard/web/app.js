@@ -28,6 +28,9 @@ const RECOPY_MS = 3000;
 
 const figureName = (button) => button.closest("figure").dataset.figure;
 
+// A slider that is let go gets the frame that it shows once more, and equal layers need no repainting.
+const same = (part, shown, sent) => shown === sent || (part === "data" && JSON.stringify(shown) === JSON.stringify(sent));
+
 export class App {
   display = {};
   #openings = 0;
@@ -169,7 +172,7 @@ export class App {
     if (frame.failed) return;
     const changes = {};
     for (const part of PARTS) {
-      changes[part] = Object.fromEntries(Object.entries(frame[part]).filter(([name, each]) => this.shown[part]?.[name] !== each));
+      changes[part] = Object.fromEntries(Object.entries(frame[part]).filter(([name, each]) => !same(part, this.shown[part]?.[name], each)));
     }
     this.shown = frame;
     if (changes.preview.html !== undefined) this.page.querySelector(".preview").innerHTML = changes.preview.html;

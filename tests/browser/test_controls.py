@@ -71,6 +71,19 @@ def test_plots_follow_a_drag_and_axes_wait_for_its_end(visit):
     assert tab.settle().drawn()["axes"] != axes
 
 
+def test_letting_go_does_not_draw_the_same_frame_again(visit):
+    tab = visit("chapter=geometry")
+    box = tab.slider("alpha").bounding_box()
+    tab.page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + box["height"] / 2)
+    tab.page.mouse.down()
+    columns = """Bokeh.index.roots.flatMap(({ model }) =>
+      model.renderers?.map((layer) => layer.data_source.data) ?? [])"""
+    assert tab.rest().page.evaluate(f"(window.held = {columns}).length") > 5
+    tab.page.mouse.up()
+    assert "alpha=" in tab.rest().page.url
+    assert tab.page.evaluate(f"{columns}.every((each, at) => each === held[at])")
+
+
 @pytest.mark.parametrize(
     ("name", "between"),
     [("repeats", r"[1-9]\d{0,3}"), ("sigma", r"1|0\.0*[1-9]\d{0,2}"), ("power", "")],
