@@ -29,8 +29,10 @@ class Model:
     def error_bars(self, truth):
         """Those of a plain curve fit."""
         steps = np.diag([1e-5 * each.std() for each in self.initial])
-        slopes = (self.predict(truth + steps) - self.predict(truth[None])) / steps.sum(1)[:, None]
-        return self.sigma * np.sqrt(np.diag(np.linalg.inv(slopes @ slopes.T)))
+        gradients = (self.predict(truth + steps) - self.predict(truth[None])) / steps.sum(1)[
+            :, None
+        ]
+        return self.sigma * np.sqrt(np.diag(np.linalg.inv(gradients @ gradients.T)))
 
 
 def box(*bounds):

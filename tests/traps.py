@@ -49,8 +49,10 @@ class Curve(Quick):
 
     def standard_errors(self):
         steps = np.diag(1e-6 * np.abs(self.truth))
-        slopes = (self(self.truth + steps) - self(np.array([self.truth]))) / steps.sum(1)[:, None]
-        return self.sigma * np.sqrt(np.diag(np.linalg.inv(slopes @ slopes.T)))
+        gradients = (self(self.truth + steps) - self(np.array([self.truth]))) / steps.sum(1)[
+            :, None
+        ]
+        return self.sigma * np.sqrt(np.diag(np.linalg.inv(gradients @ gradients.T)))
 
 
 NOISE_CAUSES = {"correlated", "uneven_noise", "outlier", "sigma_too_small"}

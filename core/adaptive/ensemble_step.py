@@ -53,7 +53,7 @@ class EnsembleStep:
         weights = (1 + (misfits - floor) / (usual - floor + 2 * size)) ** -2.0 + 1e-12
         fit = LinearFit.through(points, self._targets[near], weights)
         root = root_of(mean_and_cov(points, weights)[1] + np.diag(1e-24 * self._scales**2))
-        rotation, gains, axes = np.linalg.svd(root.T @ fit.slopes, full_matrices=False)
+        rotation, gains, axes = np.linalg.svd(root.T @ fit.coefficients, full_matrices=False)
         errors = fit.errors @ axes.T
         noise_cov = np.eye(len(gains)) + (errors.T * weights) @ errors / weights.sum()
 
@@ -72,7 +72,7 @@ class EnsembleStep:
         trusted = system(TRUST)
         mean = self._within_support(trusted, fit.centre, root)
         factor = root @ np.linalg.inv((trusted if trust == TRUST else system(trust))[:, :size])
-        reached = np.sum((fit.level + (mean - fit.centre) @ fit.slopes) ** 2)
+        reached = np.sum((fit.level + (mean - fit.centre) @ fit.coefficients) ** 2)
         error = weights @ np.sum(fit.errors**2, axis=1) / weights.sum()
         return Gaussian(mean, factor @ factor.T), max(min(reached, floor) - 2 * error, 0)
 

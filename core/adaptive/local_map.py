@@ -116,7 +116,7 @@ class LocalMap:
             # So few runs would show only the model's own noise, which a regression averages out.
             near = ranked[: max(len(ranked) // 2, len(tight))]
             fit = LinearFit.through(self.points[near], self.residuals[near], np.ones(len(near)))
-            tight = self.points[near] @ fit.slopes
+            tight = self.points[near] @ fit.coefficients
         return leading(tight - tight.mean(axis=0), most)[1][:most]
 
     def _moving(self, axes: Array) -> tuple[Array, np.ndarray]:

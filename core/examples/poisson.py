@@ -134,7 +134,7 @@ def picture(pixels: int) -> Array:
 
 @dataclass(frozen=True)
 class Experiment:
-    """`slopes` (components × knots) is the gradient of each learned component over Λ.
+    """The `jacobian` of Q has a row for each learned component, and a column for each knot.
 
     `at_mud` holds their values at MUD, and `scale` is each knot's initial standard deviation.
     `patterns` holds each sensor's weight in every component that the readings have, used or not.
@@ -143,7 +143,7 @@ class Experiment:
     sensors: Array
     explained_variance: Array
     patterns: Array
-    slopes: Array
+    jacobian: Array
     at_mud: Array
     scale: float
     problem: DensityProblem
@@ -157,7 +157,7 @@ class Experiment:
     @property
     def informed(self) -> Informed:
         """The model is affine, so this needs no fit to the samples."""
-        held = self.slopes[: self.components_held]
+        held = self.jacobian[: self.components_held]
         return Informed(held, np.full(held.shape[1], self.scale))
 
     def allowed(self, component: int) -> Array:
@@ -165,9 +165,11 @@ class Experiment:
 
         Any other knots are held at MUD.
         """
-        slope, mud = self.slopes[component, :2], self.problem.mud_point[:2]
-        edges = mud + np.outer(np.array([-2, 2]) - self.at_mud[component], slope / (slope @ slope))
-        along = _STRIP_REACH * np.array([-slope[1], slope[0]]) / np.linalg.norm(slope)
+        gradient, mud = self.jacobian[component, :2], self.problem.mud_point[:2]
+        edges = mud + np.outer(
+            np.array([-2, 2]) - self.at_mud[component], gradient / (gradient @ gradient)
+        )
+        along = _STRIP_REACH * np.array([-gradient[1], gradient[0]]) / np.linalg.norm(gradient)
         return np.vstack([edges - along, edges[::-1] + along])
 
 
@@ -217,16 +219,16 @@ def experiment(
     if refine:
         # The readings move within a few directions, and only those are needed.
         basis = np.linalg.qr(gains.T)[0]
-        measured, slopes = Measured.of((data - offset) @ basis, sigma), gains @ basis
+        measured, projected = Measured.of((data - offset) @ basis, sigma), gains @ basis
         empty = AdaptiveSampler.empty(Initial.box(np.tile(bounds, (knots, 1))), basis.shape[1])
         sizes = round_sizes(samples, knots, rounds=_ROUNDS)
-        sampler = empty.run(lambda draws: draws @ slopes, measured, None, sizes, seed)
+        sampler = empty.run(lambda draws: draws @ projected, measured, None, sizes, seed)
         problem = sampler.estimate(measured, None, context).problem
     else:
         problem = DensityProblem(draws, pca.qoi, most_pairs=_MOST_PAIRS, context=context)
-    slopes = pca.components @ gains.T / sigma
-    at_mud = pca.qoi[0] + slopes @ (problem.mud_point - draws[0])
+    jacobian = pca.components @ gains.T / sigma
+    at_mud = pca.qoi[0] + jacobian @ (problem.mud_point - draws[0])
     patterns, scale = whole.components[whole.explained_variance > 0], np.ptp(bounds) / np.sqrt(12)
     return Experiment(
-        positions, pca.explained_variance, patterns, slopes, at_mud, scale, problem, fit
+        positions, pca.explained_variance, patterns, jacobian, at_mud, scale, problem, fit
     )

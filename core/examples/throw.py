@@ -33,13 +33,13 @@ def distance(samples: Array) -> Array:
     return speed**2 * np.sin(np.radians(2 * angle)) / GRAVITY
 
 
-def slopes(point: Array) -> Array:
+def gradient(point: Array) -> Array:
     """How the distance changes with the speed and with the angle, at one throw."""
     speed, twice = point[0], np.radians(2 * point[1])
     return speed * np.array([2 * np.sin(twice), np.radians(2) * speed * np.cos(twice)]) / GRAVITY
 
 
-_CENTRE, _SLOPES = float(distance(MEAN)), slopes(MEAN)
+_CENTRE, _GRADIENT = float(distance(MEAN)), gradient(MEAN)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Throw:
     @cached_property
     def outputs(self) -> Array:
         return (
-            _CENTRE + (self.samples - MEAN) @ _SLOPES if self.straight else distance(self.samples)
+            _CENTRE + (self.samples - MEAN) @ _GRADIENT if self.straight else distance(self.samples)
         )
 
     @cached_property
@@ -121,15 +121,17 @@ class Throw:
     def contour(self, output: float, angles: Array = _ANGLES) -> Array:
         """The throws that go this far."""
         if self.straight:
-            speeds = MEAN[0] + (output - _CENTRE - _SLOPES[1] * (angles - MEAN[1])) / _SLOPES[0]
+            speeds = MEAN[0] + (output - _CENTRE - _GRADIENT[1] * (angles - MEAN[1])) / _GRADIENT[0]
         else:
             speeds = np.sqrt(GRAVITY * max(output, 0) / np.sin(np.radians(2 * angles)))
         return np.c_[speeds, angles]
 
     @cached_property
     def tangent(self) -> LinearProblem:
-        y, b = [self.observed.centre], [_CENTRE - _SLOPES @ MEAN]
-        return LinearProblem([_SLOPES], y, b, MEAN, DEVIATIONS**2, self.observed.var(), self.alpha)
+        y, b = [self.observed.centre], [_CENTRE - _GRADIENT @ MEAN]
+        return LinearProblem(
+            [_GRADIENT], y, b, MEAN, DEVIATIONS**2, self.observed.var(), self.alpha
+        )
 
     def likeliest(self) -> Array:
         """For each of the `DISTANCES`, the throw of greatest initial density, if Q is straight."""

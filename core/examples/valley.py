@@ -61,10 +61,10 @@ class Setup:
         return rng.uniform(BOUNDS[:, 0], BOUNDS[:, 1], (rounds * self.runs, 2))
 
     def informed(self, point: Array) -> Informed:
-        """The readings' slopes at this point, in units of the noise."""
+        """The readings' Jacobian at this point, in units of the noise."""
         full, rate = point
-        slopes = np.c_[-np.expm1(-rate * TIMES), full * TIMES * np.exp(-rate * TIMES)]
-        return Informed(triangle(slopes / self.sigma), np.ptp(BOUNDS, axis=1) / np.sqrt(12), True)
+        jacobian = np.c_[-np.expm1(-rate * TIMES), full * TIMES * np.exp(-rate * TIMES)]
+        return Informed(triangle(jacobian / self.sigma), np.ptp(BOUNDS, axis=1) / np.sqrt(12), True)
 
     def outline(self, level: float = 0.99) -> Array:
         """Around the parameters whose χ² is near enough the least. λ₁ enters linearly."""

@@ -108,7 +108,8 @@ class System:
         return [Formula((name,)) for name in names]
 
     @property
-    def slopes(self) -> list[Formula]:
+    def right_sides(self) -> list[Formula]:
+        """The right-hand side of each differential equation."""
         return [each.formulas[0] for each in self.rates.values()]
 
     def _of_kind(self, kind: str) -> dict[str, Statement]:
@@ -221,7 +222,7 @@ class System:
         if not self.parameters:
             raise InputError("The model has no parameter. Add a line such as a ~ between(0, 1).")
         clock = self.columns_in(self.time)
-        for key, name in self.needs([*self.slopes, *self.starts], timed=True).items():
+        for key, name in self.needs([*self.right_sides, *self.starts], timed=True).items():
             if key != TIME and key in clock:
                 raise name.slip(f"{name} gives the time, and a rate or a start calls that t.")
         for key, name in self.needs(self.time).items():
@@ -244,7 +245,7 @@ class System:
 
     def _behind(self, formula: Formula) -> set[str]:
         """All the names that it depends on, through the states too."""
-        pairs = zip(self.rates, self.slopes, self.starts, strict=True)
+        pairs = zip(self.rates, self.right_sides, self.starts, strict=True)
         states, formulas = {key: formulas for key, *formulas in pairs}, [formula]
         while reached := states.keys() & (found := self.needs(formulas)):
             formulas += [each for key in reached for each in states.pop(key)]

@@ -51,7 +51,7 @@ class SpectralFilter:
     @classmethod
     def of(cls, problem: LinearProblem) -> "SpectralFilter":
         components = problem.components
-        readers = problem.informed.slopes / components.signal[:, None]
+        readers = problem.informed.jacobian / components.signal[:, None]
         return cls(components, problem.alpha, problem.initial_mean, readers, problem.unseen_std)
 
     def rescaled(self, alpha: float, noise: float, white: Array) -> "SpectralFilter":

@@ -24,20 +24,20 @@ class ParameterPlane:
     @classmethod
     def of_directions(cls, problem: LinearProblem, pair: list[int]) -> "ParameterPlane":
         """The first `problem.rank` are informed, strongest first. The rest change no output."""
-        slopes = problem.informed.slopes
-        axes = np.linalg.qr(slopes.T, mode="complete")[0].T[pair]
+        jacobian = problem.informed.jacobian
+        axes = np.linalg.qr(jacobian.T, mode="complete")[0].T[pair]
         leading = (np.abs(axes) > 0.999 * np.abs(axes).max(axis=1, keepdims=True)).argmax(axis=1)
         return cls(axes * np.sign(np.take_along_axis(axes, leading[:, None], axis=1)))
 
     def place(self, point: Array) -> Array:
         return self.axes @ point
 
-    def informed(self, slopes: Array, *, held: bool) -> Array | None:
+    def informed(self, jacobian: Array, *, held: bool) -> Array | None:
         """The directions of the plane that the data fix, as rows, with all else `held` or free.
 
         None if, with all else free, some direction is informed only in part.
         """
-        _, shares, rows = np.linalg.svd(np.linalg.qr(slopes.T)[0].T @ self.axes.T)
+        _, shares, rows = np.linalg.svd(np.linalg.qr(jacobian.T)[0].T @ self.axes.T)
         seen = shares > _UNSEEN
         return rows[: seen.sum()] if held or np.all(shares[seen] > _WHOLLY_SEEN) else None
 

@@ -483,8 +483,8 @@ class LinearProblem(Summarised):
     @cached_property
     def informed(self) -> Informed:
         """The combinations of the parameters that the data inform."""
-        slopes = self.components.outputs.T @ self._in_noise_units(self.A)
-        return Informed(slopes, self._initial_root.deviations)
+        jacobian = self.components.outputs.T @ self._in_noise_units(self.A)
+        return Informed(jacobian, self._initial_root.deviations)
 
     @cached_property
     def prior_check(self) -> PriorCheck:

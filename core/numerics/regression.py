@@ -6,7 +6,7 @@ import numpy as np
 
 from core.base.checks import Array
 
-# A point that alone decides a slope would have an endless leave-one-out residual. This caps it.
+# This caps the leave-one-out residual of a point that alone decides a coefficient.
 _LEAST_ROOM = 0.1
 # A parabola needs so many points for each coefficient, or it follows their scatter. In more
 # dimensions than this it has too many coefficients to be quick.
@@ -33,14 +33,15 @@ def root_of(cov: Array) -> Array:
 
 @dataclass(frozen=True)
 class LinearFit:
-    """Weighted linear regression: values ≈ level + (points − centre) @ slopes.
+    """Weighted linear regression: values ≈ level + (points − centre) @ coefficients.
 
-    `errors` are the leave-one-out residuals.
+    So `coefficients` is the transpose of the fit's Jacobian. `errors` are the leave-one-out
+    residuals.
     """
 
     centre: Array
     level: Array
-    slopes: Array
+    coefficients: Array
     errors: Array
 
     @classmethod
@@ -51,10 +52,12 @@ class LinearFit:
         design = (points - centre) * roots
         scales = np.maximum(np.linalg.norm(design, axis=0), 1e-300)
         inverse = np.linalg.pinv(design / scales, rcond=1e-10) / scales[:, None]
-        slopes = inverse @ ((values - level) * roots)
+        coefficients = inverse @ ((values - level) * roots)
         leverage = np.einsum("ij,ji->i", design, inverse) + fractions
-        errors = values - level - (points - centre) @ slopes
-        return cls(centre, level, slopes, errors / np.maximum(1 - leverage, _LEAST_ROOM)[:, None])
+        errors = values - level - (points - centre) @ coefficients
+        return cls(
+            centre, level, coefficients, errors / np.maximum(1 - leverage, _LEAST_ROOM)[:, None]
+        )
 
 
 def least_runs(parameters: int) -> int:
@@ -96,7 +99,7 @@ def best_fit(points: Array, residuals: Array) -> Array:
     def errors(x: Array) -> Array:
         # The slight pull holds a direction that the data leave free at the best run.
         return np.concatenate(
-            [surface.level + (terms(x) - surface.centre) @ surface.slopes, x / 10]
+            [surface.level + (terms(x) - surface.centre) @ surface.coefficients, x / 10]
         )
 
     found = leastsq(errors, np.zeros(size), xtol=1e-4, full_output=True)[0]

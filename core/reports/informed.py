@@ -29,20 +29,20 @@ _COUNTED, _ALIKE = 1e-4, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Informed:
-    """The data fix `slopes @ λ`, where `slopes` is a Jacobian with independent rows.
+    """The data fix `jacobian @ λ`. The rows of the Jacobian are independent.
 
     `scales` are the initial standard deviations. If the contours of the model are `curved`, the
     statement holds near the estimate only.
     """
 
-    slopes: Array
+    jacobian: Array
     scales: Array
     curved: bool = False
 
     @cached_property
     def _basis(self) -> Array:
         """Orthonormal rows, in units of the scales."""
-        return np.asarray(np.linalg.qr((self.slopes * self.scales).T)[0].T)
+        return np.asarray(np.linalg.qr((self.jacobian * self.scales).T)[0].T)
 
     @cached_property
     def combinations(self) -> Array:

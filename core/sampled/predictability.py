@@ -173,7 +173,8 @@ class _Edges:
     """How far Q can `reach` along each of the `faces` before the parameters leave their box.
 
     It comes from a linear fit to the nearest runs, which needs far fewer of them than seeing the
-    edge in the weights would. `gains` are the slopes along each face, per range of each parameter.
+    edge in the weights would. `gains` are the derivatives of Q along each face, per range of each
+    parameter.
     """
 
     faces: Array
@@ -207,12 +208,12 @@ class _Edges:
         low, high = box = range_of(samples) if box is None else box
         x, z = (samples[near] - low) / np.where(high > low, high - low, 1), outputs[near]
         centre, level = x.mean(axis=0), z.mean(axis=0)
-        slopes = np.linalg.lstsq(x - centre, z - level)[0]
+        coefficients = np.linalg.lstsq(x - centre, z - level)[0]
 
-        faces = np.linalg.pinv(slopes, rcond=1e-9).T
+        faces = np.linalg.pinv(coefficients, rcond=1e-9).T
         faces /= np.maximum(np.linalg.norm(faces, axis=1, keepdims=True), 1e-300)
         faces = np.vstack([faces, -faces])
-        gains, along = slopes @ faces.T, z @ faces.T
+        gains, along = coefficients @ faces.T, z @ faces.T
         corners = np.maximum(gains * (1 - centre[:, None]), -gains * centre[:, None])
         unexplained = np.var(along - x @ gains, axis=0)
         reach = faces @ level + corners.sum(axis=0) + 2 * np.sqrt(unexplained)

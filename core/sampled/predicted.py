@@ -105,9 +105,10 @@ def _linearised(
         return flat
     gradient, curvature = curve
     values, axes = np.linalg.eigh(curvature)
-    precision = fit.slopes @ fit.slopes.T + (axes * np.maximum(values, _LEAST_CURVATURE)) @ axes.T
-    best = np.linalg.solve(precision, gradient - fit.slopes @ fit.level)
-    return fit.level + best @ fit.slopes, fit.slopes.T @ np.linalg.solve(precision, fit.slopes)
+    jacobian = fit.coefficients.T
+    precision = jacobian.T @ jacobian + (axes * np.maximum(values, _LEAST_CURVATURE)) @ axes.T
+    best = np.linalg.solve(precision, gradient - jacobian.T @ fit.level)
+    return fit.level + jacobian @ best, jacobian @ np.linalg.solve(precision, jacobian.T)
 
 
 def _corrected(

@@ -257,7 +257,7 @@ class Update:
 
     @cached_property
     def informed(self) -> Informed | None:
-        """The slopes of Q where the updated density lies; None if the runs are too few to tell."""
+        """The Jacobian of Q where the updated density lies; None if the runs are too few."""
         count, size = self.samples.shape
         if count < least_runs(size):
             return None
@@ -268,10 +268,10 @@ class Update:
         spread = mean_and_cov(self._outputs[heavy], weights[heavy])[1].diagonal()
         if curved := bool(np.any(weights[heavy] @ fit.errors**2 > _CURVED * spread)):
             apart = (self.samples - self.mud_point) / np.where(scales > 0, scales, 1)
-            # Enough runs for steady slopes, and few enough to stay where Q is nearly linear.
+            # Enough runs for a steady Jacobian, and few enough to stay where Q is nearly linear.
             near = np.argsort(np.sum(apart**2, axis=1))[: 6 * size + 12]
             fit = LinearFit.through(self.samples[near], self._outputs[near], np.ones(len(near)))
-        return Informed(fit.slopes.T[:size], scales, curved)
+        return Informed(fit.coefficients.T[:size], scales, curved)
 
     # Bayes on the same samples, with the initial density as the prior
 

@@ -21,9 +21,9 @@ DIRECTIONS: tuple[Layer, ...] = (
 
 
 def directions(
-    slopes: ArrayLike, view: View, centre: ArrayLike | None = None, size: float = 0.09
+    jacobian: ArrayLike, view: View, centre: ArrayLike | None = None, size: float = 0.09
 ) -> dict[str, Columns]:
-    """The data fix `slopes @ (x, y)`: none, one or two independent rows, of a square `view`.
+    """The data fix `jacobian @ (x, y)`: none, one or two independent rows, of a square `view`.
 
     The arrows cross at `centre`, or else in the lower left. `size` is their reach, as a share of
     the view. With one row, the uninformed direction is that along which the data do not change.
@@ -32,7 +32,7 @@ def directions(
     (left, right), (bottom, top) = view.x, view.y
     corner, spans = np.array([left, bottom]), np.array([right - left, top - bottom])
     middle = corner + 0.2 * spans if centre is None else np.asarray(centre, dtype=float)
-    rows = np.reshape(slopes, (-1, 2)) * spans
+    rows = np.reshape(jacobian, (-1, 2)) * spans
     rank = int(np.linalg.matrix_rank(rows)) if len(rows) else 0
     axes = np.linalg.svd(rows)[2] if rank else np.eye(2)
     axes *= np.where(axes @ [0.4, 1] < 0, -1, 1)[:, None]

@@ -146,7 +146,7 @@ def frame(
         data["floor"] = rings[1]
         square = views.square_view(window.centre, window.reach)
         axes["plane"] = View(square.x, square.y, *labels)
-        informed = plane.informed(problem.informed.slopes, held=kind != "marginal")
+        informed = plane.informed(problem.informed.jacobian, held=kind != "marginal")
         data |= {} if informed is None else directions(informed, square, size=0.07)
         notes = _about(problem, kind)
     if problem.whole is not problem:

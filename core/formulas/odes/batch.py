@@ -63,7 +63,7 @@ def _corners(times: Array, values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class SystemBatch:
-    """The `slopes` give the rates of the `states`, once the `steps` are worked out.
+    """The `right_sides` give the rates of the `states`, once the `steps` are worked out.
 
     `known` holds all that is constant in time, as a number or as one for each member. `first` is
     states × members. `times` has a rising row for each experiment, which ∞ fills up. A member's row
@@ -71,7 +71,7 @@ class SystemBatch:
     """
 
     states: list[str]
-    slopes: list[Formula]
+    right_sides: list[Formula]
     steps: Steps
     inputs: Mapping[str, MeasuredInput]
     known: dict[str, Any]
@@ -86,7 +86,7 @@ class SystemBatch:
         known = self.known
         known.update(zip(self.states, states, strict=True))
         self.work_out(t, self.steps, known)
-        return [slope(known) for slope in self.slopes]
+        return [formula(known) for formula in self.right_sides]
 
     def work_out(self, t: Array, steps: Steps, known: dict[str, Any]) -> None:
         known["t"] = t

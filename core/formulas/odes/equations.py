@@ -25,18 +25,18 @@ class Equations:
 
     def __init__(self, system: System, inputs: Mapping[str, MeasuredInput]) -> None:
         self._system, self.inputs = system, inputs
-        needed = system.needs(system.slopes, timed=True).keys() - {TIME}
+        needed = system.needs(system.right_sides, timed=True).keys() - {TIME}
         changing = {key for key, step in system.steps(needed) if self._changes(step)}
         self._steps = system.steps(changing)
         self._constant = system.steps(needed - changing)
         self._starting = system.steps(system.needs(system.starts))
 
-        formulas = [*system.slopes, *dict(self._steps).values()]
+        formulas = [*system.right_sides, *dict(self._steps).values()]
         switches = [each for formula in formulas for each in switches_in(formula)]
         self._switches = [each for each in switches if self._follows_time(each.argument)]
         self._switching = system.needs([each.argument for each in self._switches], timed=True)
         # Steps that an autonomous, smooth system finds accurate cannot have passed over anything.
-        self.may_hold_pulses = TIME in system.needs(system.slopes, timed=True) or any(
+        self.may_hold_pulses = TIME in system.needs(system.right_sides, timed=True) or any(
             each.branch and self._changes(each.argument) for each in switches
         )
 
@@ -80,7 +80,7 @@ class Equations:
         ends = np.array([each.max(initial=system.start) for each in times])
         return SystemBatch(
             list(system.rates),
-            system.slopes,
+            system.right_sides,
             self._steps,
             self.inputs,
             known,

@@ -86,13 +86,13 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
     wait = np.where(batch.times > t[0], batch.times - t[0], np.inf).min(axis=1)[batch.experiment]
     low, high, longest = bounds[:, 0], bounds[:, 1], span * accuracy.longest_step
     wanted, going = np.minimum(span * _FIRST_STEP, longest), t < end
-    slopes, held_back, dry = np.empty((7, size, count)), np.zeros(count), np.zeros(count, bool)
-    flat, passing = slopes.reshape(7, -1), _Passing(batch)
+    derivatives, held_back, dry = np.empty((7, size, count)), np.zeros(count), np.zeros(count, bool)
+    flat, passing = derivatives.reshape(7, -1), _Passing(batch)
 
     def rates(t: Array, states: Array) -> list[Array]:
         return batch.rates(batch.inside(t, low, high) if has_stops else t, states)
 
-    _fill(slopes[0], rates(t, y))
+    _fill(derivatives[0], rates(t, y))
     for step in range(1, int(MOST_STEPS * accuracy.effort) + 2 * bounds.shape[1]):
         if not going.any():
             break
@@ -101,7 +101,7 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
             before, new = new, y + h * (weights @ flat[:stage]).reshape(size, count)
             if any_dry:
                 new[dry & (new < 0) & (new > -_RUN_OUT * peak)] = 0
-            _fill(slopes[stage], rates(t + _NODES[stage] * h, new))
+            _fill(derivatives[stage], rates(t + _NODES[stage] * h, new))
         scale = np.maximum(np.maximum(np.abs(y), np.abs(new)), accuracy.floor * peak) + 1e-300
         elapsed = np.maximum(t - bounds[:, 0], wait)
         # A state that leaves zero has no size to judge its error by, so a tiny step is trusted.
@@ -114,13 +114,18 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
         taken = going & (errors <= 1)
         stopped = taken & (h >= high - t)
         reached = np.where(stopped, high, np.where(taken, t + h, t))
-        passing.write(found, t, reached, y, new, h * slopes)
+        passing.write(found, t, reached, y, new, h * derivatives)
         if step > _CHECK_EVERY:
             moved, turned = (
-                np.abs(each / scale).max(axis=0) for each in (new - before, slopes[6] - slopes[5])
+                np.abs(each / scale).max(axis=0)
+                for each in (new - before, derivatives[6] - derivatives[5])
             )
             held_back += h * turned > _NEARLY_UNSTABLE * moved
-        t, y, slopes[0] = reached, np.where(taken, new, y), np.where(taken, slopes[6], slopes[0])
+        t, y, derivatives[0] = (
+            reached,
+            np.where(taken, new, y),
+            np.where(taken, derivatives[6], derivatives[0]),
+        )
         peak = np.maximum(peak, np.abs(y))
         # The usual control for order 5: a safety factor, and at most a fivefold change.
         following = h * np.clip(0.9 * (errors + 1e-9) ** -0.2, 0.2, 5)
@@ -129,10 +134,10 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
         if has_stops and (stopped & going).any():
             stretch += stopped & going
             low, high = bounds[members, stretch], bounds[members, stretch + 1]
-            _fill(slopes[0], rates(t, y))
+            _fill(derivatives[0], rates(t, y))
         if any_dry:
             # Zero is no place to rest for a state whose rate still drives it down.
-            wanted[no_number & ((y == 0) & (peak > 0) & (slopes[0] < 0)).any(axis=0)] = 0
+            wanted[no_number & ((y == 0) & (peak > 0) & (derivatives[0] < 0)).any(axis=0)] = 0
         if (
             stuck := going & ((wanted < _SHORTEST_STEP * elapsed) | (peak.max(axis=0) > 1e150))
         ).any():
@@ -147,9 +152,9 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
     return Trajectories(found, causes, peak)
 
 
-def _fill(slopes: Array, rates: list[Array]) -> None:
+def _fill(derivatives: Array, rates: list[Array]) -> None:
     for at, rate in enumerate(rates):
-        slopes[at] = rate
+        derivatives[at] = rate
 
 
 class _Passing:

@@ -127,13 +127,13 @@ class _Stacked:
 
     def _rates(self, share: float, y: Array, low: Array, high: Array) -> Array:
         batch, states = self._batch, y.reshape(len(low), -1).T
-        t, slopes = batch.inside(low + share * (high - low), low, high), np.empty_like(states)
+        t, derivatives = batch.inside(low + share * (high - low), low, high), np.empty_like(states)
         for at, rate in enumerate(batch.rates(t, states)):
-            slopes[at] = rate
-        if not np.isfinite(slopes.sum()):
-            run_out = ~np.isfinite(slopes).all(axis=0) & (states > -_RUN_OUT * self._sizes)
+            derivatives[at] = rate
+        if not np.isfinite(derivatives.sum()):
+            run_out = ~np.isfinite(derivatives).all(axis=0) & (states > -_RUN_OUT * self._sizes)
             for at, rate in enumerate(batch.rates(t, np.where(run_out, states.clip(0), states))):
-                slopes[at] = rate
-            self.lost |= ~np.isfinite(slopes).all(axis=0)
-            slopes[:, self.lost] = 0
-        return np.ravel((slopes * (high - low)).T)
+                derivatives[at] = rate
+            self.lost |= ~np.isfinite(derivatives).all(axis=0)
+            derivatives[:, self.lost] = 0
+        return np.ravel((derivatives * (high - low)).T)

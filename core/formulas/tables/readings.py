@@ -68,7 +68,7 @@ class Readings:
     ) -> None:
         self.table, self._system, self._matching = table, system, matching
         self._chosen, self._options, self.notes = chosen, options, list[str]()
-        self._followed = system.columns_in(system.slopes, timed=True)
+        self._followed = system.columns_in(system.right_sides, timed=True)
         needed = [*system.columns_in([*system.outputs, *system.starts]), *self._followed]
         self._inputs = {key: self._only(key) for key in needed}
         self._indexes = {key: self._only(key) for key in system.indexes.values()}

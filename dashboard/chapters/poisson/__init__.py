@@ -95,7 +95,7 @@ def frame(controls: Poisson) -> Frame:
         problem, dict(enumerate(names)), [bounds] * len(best), best, uniform=True
     )
     for name, index in (("first", 0), ("second", 1)):
-        if index < len(run.slopes) and run.slopes[index, :2].any():
+        if index < len(run.jacobian) and run.jacobian[index, :2].any():
             data[name] = at(run.allowed(index))
     error = float(np.linalg.norm(problem.mud_point - best))
     sentence = _sentence(run, error)

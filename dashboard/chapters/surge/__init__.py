@@ -122,7 +122,7 @@ def _densities(problems: dict[int, DensityProblem], count: int) -> dict[str, Col
     data, ends = views.joint(chosen, inlet.TRUTH), chosen.interval()
     data = {name: columns | {"y": UNITS[1] * columns["y"]} for name, columns in data.items()}
     if informed := chosen.informed:
-        in_units = Informed(informed.slopes / UNITS, informed.scales * UNITS)
+        in_units = Informed(informed.jacobian / UNITS, informed.scales * UNITS)
         data |= views.joint_directions(in_units, PLANE)
     for index, name in enumerate(("slope", "cap")):
         bounds = tuple(inlet.BOUNDS[index])

@@ -144,7 +144,9 @@ def _estimated(built: Frame, case: Throw, controls: UpdateControls) -> Frame:
             return further.with_the_truth(built, case, controls.true_angle)
     peak = {"initial_contour": at(case.initial_contour(mud))}
     sentence = f"MUD is a throw of {mud[0]:.1f} m/s at {mud[1]:.0f}°. {built.sentence}"
-    return replace(built, data=data | peak | _directions(throw.slopes(mud), mud), sentence=sentence)
+    return replace(
+        built, data=data | peak | _directions(throw.gradient(mud), mud), sentence=sentence
+    )
 
 
 def _weighed(case: Throw, controls: UpdateControls) -> tuple[dict[str, Columns], View]:
@@ -172,8 +174,8 @@ def _weighed(case: Throw, controls: UpdateControls) -> tuple[dict[str, Columns],
     return data, View(y=(-0.04 * top, top), y_label="ratio r" if controls.divide else "likelihood")
 
 
-def _directions(slopes: np.ndarray, centre: np.ndarray) -> dict[str, Columns]:
-    return directions(slopes, View(SPEED.span, ANGLE.span), centre, size=0.2)
+def _directions(gradient: np.ndarray, centre: np.ndarray) -> dict[str, Columns]:
+    return directions(gradient, View(SPEED.span, ANGLE.span), centre, size=0.2)
 
 
 def _both(

@@ -9,10 +9,10 @@ from core.sampled.pairs import informed_of_pair
 @pytest.mark.parametrize("outputs", [1, 2, 4])
 def test_the_rows_are_those_whose_variance_the_data_would_halve(outputs, rng):
     for _ in range(30):
-        slopes, scales = 2 * rng.standard_normal((outputs, 4)), rng.uniform(0.1, 3, 4)
-        cov = np.linalg.inv(np.diag(scales**-2) + slopes.T @ slopes)[np.ix_([3, 1], [3, 1])]
+        jacobian, scales = 2 * rng.standard_normal((outputs, 4)), rng.uniform(0.1, 3, 4)
+        cov = np.linalg.inv(np.diag(scales**-2) + jacobian.T @ jacobian)[np.ix_([3, 1], [3, 1])]
         left, axes = np.linalg.eigh(cov / np.outer(scales[[3, 1]], scales[[3, 1]]))
-        rows = informed_of_pair(Informed(slopes, scales), (3, 1)) * scales[[3, 1]]
+        rows = informed_of_pair(Informed(jacobian, scales), (3, 1)) * scales[[3, 1]]
         assert len(rows) == np.sum(left <= 0.5)
         assert rows @ axes[:, left > 0.5] == pytest.approx(0, abs=1e-9)
 

@@ -118,15 +118,15 @@ def test_a_misfit_is_seen_in_measurements_of_any_order(rng):
 def test_the_share_that_a_bound_cuts_off_is_the_exact_one(rng):
     for beyond in (-0.5, 0, 1):
         samples = rng.uniform(0, 1, (4000, 2))
-        slopes = np.array([[20, 8], [-5, 25]])
-        deviation = np.linalg.norm(np.linalg.inv(slopes), axis=0)[1]
-        outputs = (samples - [0.5, -beyond * deviation]) @ slopes
+        gradients = np.array([[20, 8], [-5, 25]])
+        deviation = np.linalg.norm(np.linalg.inv(gradients), axis=0)[1]
+        outputs = (samples - [0.5, -beyond * deviation]) @ gradients
         verdict = core.DensityProblem(samples, outputs).verdict
         assert "lower bound of λ₂, 0," in verdict.finding
         assert f"{stats.norm.cdf(beyond):.1f}"[2] + "0%" in verdict.finding
 
         samples[:, 1] = rng.uniform(verdict.remedy["lower"], 1, 4000)
-        outputs = (samples - [0.5, -beyond * deviation]) @ slopes
+        outputs = (samples - [0.5, -beyond * deviation]) @ gradients
         assert core.DensityProblem(samples, outputs).verdict.cause == "sound"
 
 
