@@ -66,7 +66,7 @@ _CROWDED, _SPARSE = 1e-3, 0.3
 _LEAST_FOR_THE_MODE = 10
 # That run's covariance, as a fraction of the target's. It is nearly a point, but has a density.
 _AT_THE_MODE = 1e-4
-# A flatter parabola has no top worth a step. The unit is the spread of the runs that it fits.
+# A flatter parabola has no top worth a step. The unit is the standard deviation of its runs.
 _LEAST_CURVATURE = 1e-3
 
 # The fraction of a round that a neglected posterior gets, at the update's expense.

@@ -101,8 +101,8 @@ class LocalMap:
         axes, moving = self._moving(self._local_axes())
         scores, initial = self.residuals @ axes[moving].T, self.weights / self.weights.sum()
         centred = (scores - initial @ scores) * np.sqrt(initial)[:, None]
-        _, deviations, rotation = np.linalg.svd(triangle(centred), full_matrices=False)
-        variances = np.r_[deviations**2, np.zeros(np.sum(~moving))]
+        _, std, rotation = np.linalg.svd(triangle(centred), full_matrices=False)
+        variances = np.r_[std**2, np.zeros(np.sum(~moving))]
         return np.vstack([rotation @ axes[moving], axes[~moving]]), variances
 
     def _local_axes(self) -> Array:
@@ -129,16 +129,16 @@ class LocalMap:
         best, weights = best_runs(np.log(self.weights) - self.misfits / 2, least)
         mean, cov = mean_and_cov(self.residuals[best] @ axes.T, weights)
         variances, rotation = np.linalg.eigh(cov)
-        deviations, rotation = np.sqrt(np.maximum(variances[::-1], 0)), rotation.T[::-1]
+        std, rotation = np.sqrt(np.maximum(variances[::-1], 0)), rotation.T[::-1]
         axes, mean = rotation @ axes, rotation @ mean
 
         # The least eigenvalue that so few draws of N(0, I) would show (Marchenko and Pastur).
         by_chance = (1 - np.sqrt(len(axes) / effective_count(weights))) ** 2
         fit = LinearFit.through(self.points[best], self.residuals[best] @ axes.T, weights)
         unexplained = weights / weights.sum() @ fit.errors**2
-        moving = (deviations > 1e-7 * deviations[0]) & (
-            (deviations**2 > _LEAST_VARIANCE * by_chance)
-            | (unexplained < _MOST_UNEXPLAINED * deviations**2)
+        moving = (std > 1e-7 * std[0]) & (
+            (std**2 > _LEAST_VARIANCE * by_chance)
+            | (unexplained < _MOST_UNEXPLAINED * std**2)
             | (np.abs(mean) > _FAR_FROM_THE_DATA)
         )
         moving[0] = True

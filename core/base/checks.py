@@ -161,10 +161,10 @@ def covariance(name: str, array: Array, size: int, each: str, *, semi: bool = Fa
 
 
 def correlations(cov: Array) -> tuple[Array, Array]:
-    """The deviations, and the covariance in units of those, so that units play no part."""
-    deviations = np.sqrt(np.diag(cov))
-    units = np.where(deviations > 0, deviations, 1)
-    return deviations, cov / units / units[:, None]
+    """The standard deviations, and the correlation matrix, in which units play no part."""
+    std = np.sqrt(np.diag(cov))
+    units = np.where(std > 0, std, 1)
+    return std, cov / units / units[:, None]
 
 
 def shares(name: str, value: ArrayLike | None, size: int) -> Array:

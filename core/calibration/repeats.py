@@ -64,10 +64,10 @@ class Repeats:
     def warning(self) -> str:
         if not self.differ:
             return ""
-        deviation = np.sqrt(np.mean(self._given.predictions(self._latest) ** 2) / 2)
+        std = np.sqrt(np.mean(self._given.predictions(self._latest) ** 2) / 2)
         return (
             f"The model is random: repeated runs differ, with a standard deviation of "
-            f"{deviation:.2g}. The noise is widened by that."
+            f"{std:.2g}. The noise is widened by that."
         )
 
     @property

@@ -38,14 +38,14 @@ def running_sums(count: int = 24, sigma: float = 0.4, seed: int = 0) -> dict[str
     }
 
 
-def line(deviations: list[float], seed: int = 0) -> dict[str, Any]:
+def line(std: list[float], seed: int = 0) -> dict[str, Any]:
     """Readings of `LINE` at the times 1, 2, …, each with its own noise."""
-    times = np.arange(1, len(deviations) + 1)
+    times = np.arange(1, len(std) + 1)
     A = np.c_[np.ones_like(times), times]
     return {
         "A": A.tolist(),
-        "y": np.random.default_rng(seed).normal(A @ LINE, deviations).round(2).tolist(),
+        "y": np.random.default_rng(seed).normal(A @ LINE, std).round(2).tolist(),
         "initial_cov": [4, 1],
-        "observed_cov": np.square(deviations).round(12).tolist(),
+        "observed_cov": np.square(std).round(12).tolist(),
         "parameters": ["intercept", "slope"],
     }

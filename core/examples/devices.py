@@ -17,13 +17,13 @@ PAIR_RIVAL = PAIR_TRUTH + 0.25 * PAIR_DEVICE[0]
 
 @dataclass(frozen=True)
 class Devices:
-    """`spread` is the ratio of the largest initial variance to the smallest."""
+    """`condition_number` is the ratio of the largest initial variance to the smallest."""
 
     devices: int
     parameters: int
     sigma: float
     alpha: float
-    spread: float
+    condition_number: float
     seed: int
 
     @cached_property
@@ -81,21 +81,21 @@ class Devices:
         return LinearProblem(A, np.zeros(len(A)), b, initial_cov=variances, alpha=self.alpha)
 
     def _variances(self, count: int) -> Array:
-        return self.spread ** np.linspace(0.5, -0.5, count)
+        return self.condition_number ** np.linspace(0.5, -0.5, count)
 
 
 def _untouched_root(problem: LinearProblem) -> Array:
     """A root of the part of the updated covariance that is left from the initial one."""
-    deviations = np.sqrt(problem.alpha * np.diag(problem.initial_cov))
-    return (np.eye(len(deviations)) - problem.mud_gain @ problem.A) * deviations
+    std = np.sqrt(problem.alpha * np.diag(problem.initial_cov))
+    return (np.eye(len(std)) - problem.mud_gain @ problem.A) * std
 
 
 def eigenvectors(problem: LinearProblem) -> Array:
     """Those of the updated covariance, as columns, with the largest eigenvalue's first."""
     root = np.hstack([_untouched_root(problem), problem.mud_gain])
-    vectors, deviations, _ = np.linalg.svd(root, full_matrices=False)
+    vectors, std, _ = np.linalg.svd(root, full_matrices=False)
     # Equal eigenvalues allow any basis. A triangular one does not jump about as N changes.
-    equal = np.isclose(deviations, np.sqrt(problem.alpha), rtol=1e-9, atol=0)
+    equal = np.isclose(std, np.sqrt(problem.alpha), rtol=1e-9, atol=0)
     vectors[:, equal] = np.linalg.qr(vectors[:, equal].T).R.T
     return vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(vectors))])
 

@@ -11,7 +11,7 @@ TRUTH = np.array([0.75, 0.25])
 def problem(
     *,
     mean: tuple[float, float],
-    deviations: tuple[float, float],
+    std: tuple[float, float],
     correlation: float,
     alpha: float,
     degrees: float,
@@ -26,7 +26,7 @@ def problem(
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     rows = np.sqrt(2) * np.array([[cos, sin], [sin, -cos]])
     data: Array = np.array([y, rows[1] @ TRUTH])
-    cov = np.outer(deviations, deviations) * np.array([[1, correlation], [correlation, 1]])
+    cov = np.outer(std, std) * np.array([[1, correlation], [correlation, 1]])
     count = 2 if second else 1
     return LinearProblem(rows[:count], data[:count], None, mean, cov, variance, alpha)
 

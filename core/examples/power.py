@@ -153,7 +153,7 @@ class PowerProblem:
         its probability. Moves of 2.4 standard deviations suit a density that is nearly normal.
         """
         rng = np.random.default_rng(seed)
-        moves = 2.4 * self.deviations()[1] * rng.standard_normal(steps)
+        moves = 2.4 * self.standard_deviations()[1] * rng.standard_normal(steps)
         here = np.float64(self.map_point)
         height, visited = self._log_joint(np.array(here)), np.empty(steps)
         for index, luck in enumerate(np.log(rng.random(steps))):
@@ -228,7 +228,7 @@ class PowerProblem:
         updated = np.exp(np.minimum(log_updated, 50))
         return SampledPower(problem, Curve(q, np.exp(log_predicted)), Curve(points, updated))
 
-    def deviations(self, repeats: ArrayLike | None = None) -> Array:
+    def standard_deviations(self, repeats: ArrayLike | None = None) -> Array:
         """The standard deviations of the updated density and the posterior, at these N or ours."""
         counts = np.asarray(self.repeats if repeats is None else repeats, dtype=float)
         grid = self._grid(self.sigma / np.sqrt([1, *np.unique(counts)[::-4]]))

@@ -38,14 +38,14 @@ class Planner:
         return SITES[placement.choose(self.responses(sensors), self._candidates, count)]
 
     def shrinkage(self, sensors: Array) -> Array:
-        """The share of the spread that one more sensor would remove, indexed [x₂, x₁]."""
+        """The fraction of `mean_std` that one more sensor would remove, indexed [x₂, x₁]."""
         known = self.responses(sensors)
-        after = placement.spreads_with(known, self._candidates)
-        return np.maximum(1 - after / placement.spread(known), 0).reshape(SIDE, SIDE)
+        after = placement.mean_std_with(known, self._candidates)
+        return np.maximum(1 - after / placement.mean_std(known), 0).reshape(SIDE, SIDE)
 
-    def spreads(self, sensors: Array) -> Array:
+    def cumulative_mean_std(self, sensors: Array) -> Array:
         """With the first sensor, the first two, and so on."""
-        return placement.growing(self.responses(sensors))
+        return placement.cumulative_mean_std(self.responses(sensors))
 
     @property
     def _scale(self) -> float:
@@ -57,6 +57,6 @@ class Planner:
 
 
 @lru_cache(maxsize=64)
-def best_spreads(planner: Planner) -> Array:
-    """The `spreads` of sensors that are all chosen."""
-    return planner.spreads(planner.chosen(np.empty((0, 2)), MOST_CHOSEN))
+def best_mean_std(planner: Planner) -> Array:
+    """The `cumulative_mean_std` of sensors that are all chosen."""
+    return planner.cumulative_mean_std(planner.chosen(np.empty((0, 2)), MOST_CHOSEN))

@@ -25,23 +25,23 @@ _CONTEXT = Context(parameters=("the stiffness", "the length"))
 
 @dataclass(frozen=True)
 class Population:
-    """Kinds of spring, each log-normal: their `medians`, their `shares`, and one log `spread`."""
+    """A mixture of log-normal kinds of spring, whose logarithms have one standard deviation."""
 
     medians: tuple[float, ...]
     shares: tuple[float, ...]
-    spread: float
+    log_std: float
 
     def density(self, stiffness: Array) -> Array:
         logs = np.log(stiffness[:, None] / self.medians)
-        return Normal(0, self.spread).pdf(logs) @ self.shares / stiffness
+        return Normal(0, self.log_std).pdf(logs) @ self.shares / stiffness
 
     def below(self, stiffness: Array) -> Array:
         """The share of the springs that are softer than each value."""
-        return special.ndtr(np.log(stiffness[:, None] / self.medians) / self.spread) @ self.shares
+        return special.ndtr(np.log(stiffness[:, None] / self.medians) / self.log_std) @ self.shares
 
     def interval(self) -> Array:
         """The middle 95% of the springs."""
-        ends = np.multiply.outer(self.medians, np.exp(self.spread * np.linspace(-4, 4, 81)))
+        ends = np.multiply.outer(self.medians, np.exp(self.log_std * np.linspace(-4, 4, 81)))
         places = np.sort(ends.ravel())
         return np.interp([0.025, 0.975], self.below(places), places)
 
@@ -54,7 +54,7 @@ class Population:
         turn, stiffness, length, _ = _draws(seed)
         kind = (turn > self.shares[0]).astype(int)
         medians = np.take(self.medians, kind)
-        return np.c_[medians * np.exp(self.spread * stiffness), 47 + 6 * kind + 1.2 * length]
+        return np.c_[medians * np.exp(self.log_std * stiffness), 47 + 6 * kind + 1.2 * length]
 
     @classmethod
     def fitted(cls, sags: Array, load: float, noise: float, kinds: int) -> "Population":
@@ -77,9 +77,9 @@ class Population:
                     break
                 slope = (means[1] - means[0]) / variance
                 second = special.expit(slope * (logs - means.mean()) + special.logit(share))
-        # A hump with no width could not be drawn.
-        spread = np.sqrt(max(variance - noise**2, 0.01**2))
-        return cls(tuple(np.exp(centre + means)), tuple(shares), float(spread))
+        # A mode with no width could not be drawn.
+        log_std = np.sqrt(max(variance - noise**2, 0.01**2))
+        return cls(tuple(np.exp(centre + means)), tuple(shares), float(log_std))
 
 
 @lru_cache(16)

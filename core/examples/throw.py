@@ -19,7 +19,7 @@ from core.sampled.problem import DensityProblem
 GRAVITY = 9.81
 NAMES = ("speed", "angle")
 # The initial density's means and standard deviations, in m/s and degrees.
-MEAN, DEVIATIONS = np.array([12.0, 30.0]), np.array([1.5, 6.0])
+MEAN, STD = np.array([12.0, 30.0]), np.array([1.5, 6.0])
 DISTANCES = np.linspace(0, 32, 257)
 _ANGLES = np.linspace(3, 60, 58)
 # The sizes of the independent ensembles that show how an interval settles.
@@ -56,7 +56,7 @@ class Throw:
     def samples(self) -> Array:
         start = np.random.default_rng(self.seed).random(2)
         shares = (start + np.arange(self.count)[:, None] * _STEPS) % 1
-        return MEAN + np.sqrt(self.alpha) * DEVIATIONS * special.ndtri(shares)
+        return MEAN + np.sqrt(self.alpha) * STD * special.ndtri(shares)
 
     @cached_property
     def outputs(self) -> Array:
@@ -76,7 +76,7 @@ class Throw:
 
     @property
     def _initial(self) -> list[Normal]:
-        return [Normal(m, np.sqrt(self.alpha) * s) for m, s in zip(MEAN, DEVIATIONS, strict=True)]
+        return [Normal(m, np.sqrt(self.alpha) * s) for m, s in zip(MEAN, STD, strict=True)]
 
     def initial_density(self, points: Array) -> Array:
         speed, angle = self._initial
@@ -84,8 +84,8 @@ class Throw:
 
     def initial_contour(self, through: Array) -> Array:
         """The ellipse on which the initial density is as it is at this throw."""
-        radius = np.linalg.norm((through - MEAN) / DEVIATIONS)
-        return ellipse_outline(MEAN, np.diag((radius * DEVIATIONS) ** 2))
+        radius = np.linalg.norm((through - MEAN) / STD)
+        return ellipse_outline(MEAN, np.diag((radius * STD) ** 2))
 
     @property
     def unreached(self) -> float:
@@ -129,9 +129,7 @@ class Throw:
     @cached_property
     def tangent(self) -> LinearProblem:
         y, b = [self.observed.centre], [_CENTRE - _GRADIENT @ MEAN]
-        return LinearProblem(
-            [_GRADIENT], y, b, MEAN, DEVIATIONS**2, self.observed.var(), self.alpha
-        )
+        return LinearProblem([_GRADIENT], y, b, MEAN, STD**2, self.observed.var(), self.alpha)
 
     def likeliest(self) -> Array:
         """For each of the `DISTANCES`, the throw of greatest initial density, if Q is straight."""
@@ -146,7 +144,7 @@ def intervals_by_size(observed: Normal, alpha: float, seed: int) -> Array:
     """
     rng, rows = np.random.default_rng(seed), []
     for size in _SIZES:
-        samples = MEAN + np.sqrt(alpha) * DEVIATIONS * rng.standard_normal((size, 2))
+        samples = MEAN + np.sqrt(alpha) * STD * rng.standard_normal((size, 2))
         problem = DensityProblem(samples, distance(samples), observed=observed)
         if problem.has_interval:
             rows.append([problem.effective_samples, *problem.interval()[0]])

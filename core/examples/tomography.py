@@ -19,7 +19,7 @@ from core.linear.components import Components
 from core.linear.conflict import PriorCheck
 
 # Of each pixel, under the initial density at α = 1.
-MEAN, DEVIATION = 0.3, 0.3
+MEAN, STD = 0.3, 0.3
 OFFSETS = (np.arange(SIDE) + 0.5) / SIDE - 0.5
 # A Gram matrix squares the singular values. One this far below the first still has four digits.
 FAINTEST = 1e-6
@@ -52,7 +52,7 @@ def ray_lengths(angles: int, span: float) -> sparse.csr_array:
 def initial_cov(length: float) -> Array:
     """The correlation of two pixels falls by a factor of e over each `length` between them."""
     steps = np.arange(SIDE)
-    by_offset = DEVIATION**2 * np.exp(-np.hypot(steps[:, None], steps) / (SIDE * length))
+    by_offset = STD**2 * np.exp(-np.hypot(steps[:, None], steps) / (SIDE * length))
     apart = np.abs(steps[:, None] - steps)
     return by_offset[:, apart][apart].transpose(0, 2, 1, 3).reshape(PIXELS, PIXELS)
 
@@ -99,9 +99,9 @@ class Scanner:
     def __init__(self, angles: int, span: float, length: float) -> None:
         self.headings, self.length = headings(angles, span), length
         self.A, self._plain_outputs, self._plain_strengths = _rays(angles, span)
-        shadows = self.A @ initial_cov(length)
-        self.outputs, self.strengths = _singular(self.A @ shadows.T)
-        self.patterns = (self.outputs / self.strengths).T @ shadows
+        cross_cov = self.A @ initial_cov(length)
+        self.outputs, self.strengths = _singular(self.A @ cross_cov.T)
+        self.patterns = (self.outputs / self.strengths).T @ cross_cov
         # Triangular, so that each pattern meets itself once and each earlier one twice.
         self.overlaps = 2 * np.triu(self.patterns @ self.patterns.T)
         self.overlaps[np.diag_indices_from(self.overlaps)] /= 2
@@ -119,7 +119,7 @@ class Scanner:
         return self.A.T @ (self._plain_outputs @ weights)
 
     def unseen(self, picture: Array) -> Array:
-        """The part of a picture that casts no shadow."""
+        """The part of a picture that no ray sees: the null space of A."""
         return picture - self.least_squares(self.A @ picture)
 
     def pattern(self, index: int) -> Array:
@@ -158,14 +158,14 @@ class Scan:
 
     @cached_property
     def components(self) -> Components:
-        scanner, spread = self.scanner, self.alpha**0.5
-        signal = spread * scanner.strengths / self.noise
+        scanner, scale = self.scanner, self.alpha**0.5
+        signal = scale * scanner.strengths / self.noise
         white = (self.data - scanner.A @ np.full(PIXELS, MEAN)) / self.noise
-        return Components(scanner.outputs, signal, spread * scanner.patterns.T, white)
+        return Components(scanner.outputs, signal, scale * scanner.patterns.T, white)
 
     @property
     def prior_check(self) -> PriorCheck:
-        return PriorCheck(self.components, np.full(PIXELS, self.alpha**0.5 * DEVIATION))
+        return PriorCheck(self.components, np.full(PIXELS, self.alpha**0.5 * STD))
 
     def mud_point(self, kept: int) -> Array:
         return MEAN + self._amounts[:kept] @ self.scanner.patterns[:kept]
@@ -191,7 +191,7 @@ class Scan:
 
     def updated_std(self, kept: int) -> Array:
         squares = self.scanner.patterns[:kept] ** 2
-        uninformed = np.maximum(DEVIATION**2 - squares.sum(axis=0), 0)
+        uninformed = np.maximum(STD**2 - squares.sum(axis=0), 0)
         pulled_back = (self.noise / self.scanner.strengths[:kept]) ** 2 @ squares
         return np.sqrt(self.alpha * uninformed + pulled_back)
 

@@ -165,7 +165,7 @@ class Trials:
     def predicted_std(self) -> float:
         """The standard deviation of the output under the initial density."""
         nodes, weights = np.polynomial.hermite_e.hermegauss(24)
-        outputs = self.response.forward(self.initial_mean.sum() + self._spread * nodes)
+        outputs = self.response.forward(self.initial_mean.sum() + self._initial_std * nodes)
         return float(np.sqrt(np.cov(outputs, aweights=weights, ddof=0)))
 
     def records(self, direction: str) -> dict[str, Record]:
@@ -195,7 +195,7 @@ class Trials:
         return np.random.default_rng(self.seed).standard_normal((self.count, 3))
 
     @property
-    def _spread(self) -> float:
+    def _initial_std(self) -> float:
         """The initial standard deviation of the sum, and of the difference."""
         return float(np.sqrt(2) * self.width)
 
@@ -214,7 +214,7 @@ class Trials:
     def _differences(self) -> dict[str, tuple[Array, Array | None]]:
         """MUD and Bayes repeat the initial density. Least squares takes the shortest solution."""
         centres = np.full(self.count, self.initial_mean @ DIRECTIONS["uninformed"])
-        initial = centres, centres[:, None] + _Z * self._spread * np.array([-1, 1])
+        initial = centres, centres[:, None] + _Z * self._initial_std * np.array([-1, 1])
         return {"mud": initial, "bayes": initial, "least_squares": (np.zeros(self.count), None)}
 
     def _posterior(self, fitted: Array) -> tuple[Array, Array]:
@@ -225,13 +225,13 @@ class Trials:
 
         def cost(sums: Array) -> Array:
             misfit = (self.response.forward(sums) - means) / self.noise
-            return misfit**2 + ((sums - centre) / self._spread) ** 2
+            return misfit**2 + ((sums - centre) / self._initial_std) ** 2
 
         # Neither term of the cost can exceed the whole, so each bounds where the posterior lies.
         known = cost(np.c_[fitted, np.full(self.count, centre)]).min(axis=1, keepdims=True)
         reach = np.sqrt(known + _COST_RANGE) * [-1, 1]
         by_data = self.response.inverse(means + self.noise * reach)
-        low, high = np.clip(by_data, *(centre + self._spread * reach).T[..., None]).T
+        low, high = np.clip(by_data, *(centre + self._initial_std * reach).T[..., None]).T
         # Where prior and data conflict those bounds are loose, and a coarse grid tightens them.
         grid = np.linspace(low, high, _NODES // 4, axis=1)
         near = (costs := cost(grid)) < costs.min(axis=1, keepdims=True) + _COST_RANGE

@@ -29,7 +29,7 @@ class Outputs:
 
     A measurement of an unmeasured output would be as noisy as the nearest of its `kinds`, in the
     ratio of any `factors`. Of a surrogate's samples, the outputs are `mixing @ terms`, with
-    errors of the deviation `errors`.
+    errors whose standard deviations are `errors`.
     """
 
     names: list[str]
@@ -50,7 +50,7 @@ class Outputs:
             most = max(_MOST_VALUES // count, _LEAST_SAMPLES)
             weights, tail = problem.error_bars.at_level(level)
             rows, weights = _carrying(weights, level, most)
-            std, interval = _spreads(self._at(rows, values).T.copy(), weights, tail)
+            std, interval = _std_and_interval(self._at(rows, values).T.copy(), weights, tail)
             std /= np.sqrt(1 - 1 / problem.effective_samples)
         sigma = self._sigma(measured, np.nan_to_num(mud))
         widened = sigma * student_factor(measured.noise.usual_freedom, level)
@@ -106,7 +106,7 @@ def _carrying(weights: Array, level: float, most: int) -> tuple[NDArray[np.intp]
     return rows, counts / most
 
 
-def _spreads(values: Array, weights: Array, tail: float) -> tuple[Array, Array]:
+def _std_and_interval(values: Array, weights: Array, tail: float) -> tuple[Array, Array]:
     """The standard deviation and the interval of each row, from the values that it has."""
     given = np.isfinite(values)
     shares, values = given * weights, np.where(given, values, 0)

@@ -51,10 +51,10 @@ class PriorCheck:
         signal, rows = self.components.signal, len(self.components.white)
         if np.sum(signal**2 < _NEGLIGIBLE_SIGNAL) < LEAST_FOR_PATTERNS:
             return len(signal)
-        deviations = self._deviations(_FACTORS)
-        squares = np.sum((self.components.coefficients / deviations) ** 2, axis=1)
+        std = self._predicted_std(_FACTORS)
+        squares = np.sum((self.components.coefficients / std) ** 2, axis=1)
         squares += self.components.least_mismatch + np.finfo(float).tiny
-        best = np.argmin(rows * np.log(squares) + 2 * np.log(deviations).sum(axis=1))
+        best = np.argmin(rows * np.log(squares) + 2 * np.log(std).sum(axis=1))
         return max(int(np.sum(signal >= np.sqrt(_NEGLIGIBLE_SIGNAL / _FACTORS[best]))), 1)
 
     @cached_property
@@ -92,11 +92,11 @@ class PriorCheck:
 
     # Each of these has a row or an entry for each factor on α.
 
-    def _deviations(self, factors: Array) -> Array:
+    def _predicted_std(self, factors: Array) -> Array:
         return np.hypot(1, np.sqrt(factors)[:, None] * self.components.signal)
 
     def _scores(self, factors: Array) -> Array:
-        scores = self.components.coefficients / self._deviations(factors)
+        scores = self.components.coefficients / self._predicted_std(factors)
         return scores[:, : self.with_signal].clip(-_LARGEST_SCORE, _LARGEST_SCORE)
 
     def _weak_are_typical(self, factors: Array) -> np.ndarray:
@@ -106,7 +106,7 @@ class PriorCheck:
     def _within_reach(self, factors: Array) -> np.ndarray:
         """The scores' sum of squares is the minimum of T, and the MAP point is where T has it."""
         scores, count, free = self._scores(factors), self.with_signal, self.initial_std > 0
-        gains = np.sqrt(factors)[:, None] * self.components.signal / self._deviations(factors)
+        gains = np.sqrt(factors)[:, None] * self.components.signal / self._predicted_std(factors)
         steps = (scores * gains[:, :count]) @ self.components.directions[:, :count].T
         return _is_typical(scores, steps[:, free] / self.initial_std[free], int(free.sum()))
 

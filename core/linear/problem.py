@@ -287,7 +287,7 @@ class LinearProblem(Summarised):
     @cached_property
     def unseen_std(self) -> Array:
         """Each parameter's initial standard deviation in the directions that change no output."""
-        return self._initial_root.deviations_across(self._split.informed)
+        return self._initial_root.std_across(self._split.informed)
 
     def interval(self, level: float = 0.95) -> Array:
         """Each parameter's central interval under the updated density, around the MUD point.
@@ -366,7 +366,7 @@ class LinearProblem(Summarised):
         offset = _vector_or_zeros("b", labels.aligned("b", b, names), count, "row of A")
         mud, std = rows @ self.mud_point + offset, np.linalg.norm(rows @ self._updated_root, axis=1)
         level = checks.level(level)
-        sigma = np.full(count, np.median(self.whole._observed_root.deviations))
+        sigma = np.full(count, np.median(self.whole._observed_root.std))
         names = names or [f"output {at + 1}" for at in range(count)]
         ends, added = central_interval(mud, std, level), sigma if noise else np.zeros(count)
         return Forecast.of(names, np.zeros(count, bool), mud, std, ends, sigma, level, added)
@@ -389,7 +389,7 @@ class LinearProblem(Summarised):
     @property
     def narrowing(self) -> Array:
         """For each parameter, the updated standard deviation as a share of the initial one."""
-        initial = self._initial_root.deviations
+        initial = self._initial_root.std
         return np.divide(self.updated_std, initial, out=np.ones_like(initial), where=initial > 0)
 
     # Functionals: call one with a point, or with points along the last axis.
@@ -484,12 +484,12 @@ class LinearProblem(Summarised):
     def informed(self) -> Informed:
         """The combinations of the parameters that the data inform."""
         jacobian = self.components.outputs.T @ self._in_noise_units(self.A)
-        return Informed(jacobian, self._initial_root.deviations)
+        return Informed(jacobian, self._initial_root.std)
 
     @cached_property
     def prior_check(self) -> PriorCheck:
         """Whether the initial density could have produced the data."""
-        return PriorCheck(self.components, self._initial_root.deviations)
+        return PriorCheck(self.components, self._initial_root.std)
 
     @cached_property
     def fit(self) -> Fit:

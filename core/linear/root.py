@@ -45,18 +45,18 @@ class Root:
             factor = np.linalg.cholesky(cov)
             if np.all(np.diag(factor) ** 2 > rounding * np.diag(cov)):
                 return cls(np.sqrt(scale) * factor)
-        deviations, correlation = checks.correlations(cov)
+        std, correlation = checks.correlations(cov)
         variances, axes = np.linalg.eigh(correlation)
         # The most negative one shows how far rounding reaches.
         variances[variances <= max(rounding * variances[-1], -2 * variances[0])] = 0
-        return cls(np.sqrt(scale) * deviations[:, None] * axes * np.sqrt(variances), True)
+        return cls(np.sqrt(scale) * std[:, None] * axes * np.sqrt(variances), True)
 
     @property
     def diagonal(self) -> bool:
         return self.factor.ndim == 1
 
     @property
-    def deviations(self) -> Array:
+    def std(self) -> Array:
         return self.factor if self.diagonal else np.linalg.norm(self.factor, axis=1)
 
     def times(self, columns: Array) -> Array:
@@ -78,7 +78,7 @@ class Root:
             return (columns.T / self.factor).T
         return linalg.solve_triangular(self.factor, columns, lower=True)
 
-    def deviations_across(self, directions: Array) -> Array:
+    def std_across(self, directions: Array) -> Array:
         """The length of each row of L (I − V Vᵀ), for orthonormal columns V."""
         if len(directions) == directions.shape[1]:
             return np.zeros(len(directions))

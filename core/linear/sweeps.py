@@ -44,10 +44,10 @@ class Sweep:
         if outputs > parameters:
             raise InputError(f"A has more rows ({outputs}) than columns ({parameters})")
         self._y = checks.vector("y", y, outputs, "row of A")
-        self._deviations = np.sqrt(
+        self._initial_std = np.sqrt(
             checks.positives("initial_variances", initial_variances, parameters, "column of A")
         )
-        self._whitened = self._A * self._deviations
+        self._whitened = self._A * self._initial_std
 
     @classmethod
     def over_rank(cls, A: ArrayLike, y: ArrayLike, initial_variances: ArrayLike = 1.0) -> "Sweep":
@@ -76,7 +76,7 @@ class Sweep:
     @cached_property
     def mud_points(self) -> Array:
         """The MUD point of each problem, one to a row."""
-        return self._deviations * _shortest_solutions(self._whitened, self._y)
+        return self._initial_std * _shortest_solutions(self._whitened, self._y)
 
     @cached_property
     def least_squares_points(self) -> Array:
@@ -108,7 +108,7 @@ class Sweep:
         except linalg.LinAlgError:
             raise InputError(f"the rows of A are too nearly dependent for α = {alpha:g}") from None
         terms = linalg.solve_triangular(root, np.c_[self._whitened, self._y], lower=True)
-        return self._deviations * np.cumsum(terms[:, :-1] * terms[:, -1:], axis=0)
+        return self._initial_std * np.cumsum(terms[:, :-1] * terms[:, -1:], axis=0)
 
     @cached_property
     def _predicted_cov(self) -> Array:

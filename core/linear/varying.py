@@ -14,13 +14,13 @@ def varied(
     A: Array | None = None,
     y: Array | None = None,
     alpha: float = 1.0,
-    spreads: Array,
+    std_factors: Array,
     correlation: float = 0.0,
     noise: float = 1.0,
     repeats: int = 1,
 ) -> LinearProblem:
-    """`spreads` and `noise` multiply standard deviations. A datum is a mean of `repeats`."""
-    initial = correlated(problem.initial_cov, correlation) * np.outer(spreads, spreads)
+    """`std_factors` and `noise` multiply standard deviations. A datum is a mean of `repeats`."""
+    initial = correlated(problem.initial_cov, correlation) * np.outer(std_factors, std_factors)
     return LinearProblem(
         problem.A if A is None else A,
         problem.y if y is None else y,
@@ -41,12 +41,12 @@ def correlated(cov: Array, correlation: float) -> Array:
     """
     if not correlation:
         return cov
-    deviations, own = checks.correlations(cov)
+    std, own = checks.correlations(cov)
     variances, axes = np.linalg.eigh(own)
     root = axes * np.sqrt(variances.clip(0)) @ axes.T
     mixed = root @ linalg.toeplitz(correlation ** np.arange(len(cov))) @ root
-    mixed[deviations == 0] = mixed[:, deviations == 0] = 0
-    return checks.correlations(mixed)[1] * np.outer(deviations, deviations)
+    mixed[std == 0] = mixed[:, std == 0] = 0
+    return checks.correlations(mixed)[1] * np.outer(std, std)
 
 
 def _compact(cov: Array) -> Array:

@@ -111,7 +111,7 @@ class Fit:
         white = noise.whiten(data - predictions, overwrite=True)
         held_back = np.arange(len(white)) % 4 == 2
         centre = white[~held_back].mean(axis=0)
-        spreads, basis = _directions(white[~held_back] - centre)
+        std, basis = _directions(white[~held_back] - centre)
         others = white[held_back] - centre if held_back.any() else centre[None]
         along = basis @ centre
 
@@ -124,12 +124,12 @@ class Fit:
         per_value = left[least] / max(len(data) - least, 1)
         while (
             least > 1
-            and spreads[least - 1] < _THIN * spreads[0]
+            and std[least - 1] < _THIN * std[0]
             and along[least - 1] ** 2 < _FAR_ALONG**2 * max(per_value, 1e-300)
         ):
             least -= 1
         # Data beyond the runs are reached by extrapolation, whose error grows as a square.
-        beyond = np.sum(along[:least] ** 2 / (spreads[:least] ** 2 + per_value)) / max(least, 1)
+        beyond = np.sum(along[:least] ** 2 / (std[:least] ** 2 + per_value)) / max(least, 1)
         missed *= max(beyond, 1) ** 2
         enough = missed[least : most + 1] <= _MOST_MISSED * left[least : most + 1] / np.sqrt(
             len(data)
@@ -382,7 +382,7 @@ def _normal_scores(counts: Array, means: Array) -> Array:
 
 
 def _directions(centred: Array) -> tuple[Array, Array]:
-    """The spread along each principal direction of a few long rows, and those directions."""
+    """The standard deviation along each principal axis of a few long rows, and those axes."""
     squares, mixes = np.linalg.eigh(centred @ centred.T)
     kept = np.flatnonzero(squares > max(1e-11 * squares[-1], 1e-200))[::-1][: centred.shape[1]]
     lengths = np.sqrt(squares[kept])

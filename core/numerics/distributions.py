@@ -1,6 +1,6 @@
 """Densities of one variable, with SciPy's names. Its own take a millisecond to make.
 
-A `span` is the range worth showing: the bounds, or three deviations each way.
+A `span` is the range worth showing: the bounds, or three standard deviations each way.
 """
 
 from dataclasses import dataclass

@@ -31,7 +31,7 @@ FAMILIES = {
     "normal": Family("a mean and a standard deviation above 0", Normal),
     "lognormal": Family(
         "the mean of the logarithm, and its standard deviation, above 0",
-        lambda mean, deviation: Logarithmic(Normal(mean, deviation)),
+        lambda mean, std: Logarithmic(Normal(mean, std)),
     ),
 }
 

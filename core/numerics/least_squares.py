@@ -31,11 +31,13 @@ _ON_SUCCESS, _ON_FAILURE = 1 / 4, 3
 # The damping, beside the greatest squared singular value: at first, and when the steps have become
 # so short that the search is stuck.
 _FIRST_DAMPING, _STUCK = 1e-3, 1e4
-# A parameter near 0 counts as this fraction of its initial deviation in size, so that it can move.
+# So that a parameter near 0 can move, its size is at least this fraction of its initial standard
+# deviation.
 _LEAST_SIZE = 0.01
 # A gain in χ² below this is not worth another step.
 _ENOUGH = 0.01
-# Of each parameter's initial deviation. A longer step feels curvature, and a shorter one rounding.
+# The step of a finite difference, in initial standard deviations. A longer step feels curvature,
+# and a shorter one rounding.
 _DIFFERENCE = 1e-6
 
 

@@ -24,6 +24,11 @@ def mean_and_cov(points: Array, weights: Array) -> tuple[Array, Array]:
     return mean, (centred.T * fractions) @ centred
 
 
+def weighted_std(points: Array, weights: Array) -> Array:
+    """The standard deviation of each column. The `weights` sum to 1."""
+    return np.sqrt(weights @ (points - weights @ points) ** 2)
+
+
 def root_of(cov: Array) -> Array:
     """A Cholesky factor, with just enough added that a flat cloud has one too."""
     raised = cov.copy()

@@ -7,7 +7,7 @@ from core.base import checks
 from core.base.caching import cached_property
 from core.base.checks import Array
 from core.noise.whitening import USUAL_LEVEL, student_factor
-from core.numerics.regression import effective_count, mean_and_cov
+from core.numerics.regression import effective_count, mean_and_cov, weighted_std
 from core.numerics.weighted import Quantiles
 
 # Below this many effective samples, the standard error of E(r) passes a third of its value.
@@ -45,7 +45,7 @@ class ErrorBars:
     def std(self) -> Array:
         if not self.known:
             return np.full(self._samples.shape[1], np.nan)
-        return self.deviations / np.sqrt(1 - 1 / self.effective_samples)
+        return self.uncorrected_std / np.sqrt(1 - 1 / self.effective_samples)
 
     def interval(self, level: float) -> Array:
         weights, tail = self.at_level(level)
@@ -66,10 +66,10 @@ class ErrorBars:
         return weights, float(special.ndtr(special.stdtrit(count - 1, (1 - level) / 2)))
 
     @cached_property
-    def deviations(self) -> Array:
-        """Without far strays, which the interval leaves out too, and the verdict names."""
+    def uncorrected_std(self) -> Array:
+        """Without Bessel's correction, and without far strays, which the verdict names."""
         samples, weights = self._samples, self.weights
-        found = deviations(samples, weights)
+        found = weighted_std(samples, weights)
         if self._strays or not self.known:
             return found
         low, high = self._quantiles.at([0.025, 0.975]).T
@@ -85,7 +85,3 @@ class ErrorBars:
     def _quantiles_under(self, weights: Array) -> Quantiles:
         carrying = weights > 1e-9 / len(weights)
         return Quantiles(self._samples[carrying].T, weights[carrying])
-
-
-def deviations(samples: Array, weights: Array) -> Array:
-    return np.sqrt(weights @ (samples - weights @ samples) ** 2)

@@ -192,7 +192,7 @@ class Judge:
 
     @property
     def _is_in_other_units(self) -> bool:
-        """Whether the runs are far from the data, beside their own spread and the residuals."""
+        """Whether the runs are far from the data, beside their own scatter and the residuals."""
         fit = self._context.fit
         most = 4 * (fit.chi_squared if fit else 0) + _GROSS_MISS * self._count
         return self._beyond and self._distances.min() > most
@@ -259,7 +259,7 @@ class Judge:
         )
 
     def _one_level(self) -> Verdict | None:
-        """On a grid, many runs may carry the weight, yet show nothing of a parameter's spread."""
+        """On a grid, many runs may carry the weight, yet show nothing of a parameter's variance."""
         problem = self._problem
         for at in np.argsort(problem.narrowing).tolist():
             name, values = self._names[at], problem.samples[:, at]
@@ -364,10 +364,10 @@ class Judge:
         if cut := predictability.pressed(self._problem.samples, self._problem.updated_weights):
             return self._bound(cut=cut)
         if found.thin:
-            return self._thin(f"the update fills only {found.spread:.0%} of the observed width")
+            return self._thin(f"the update fills only {found.std:.0%} of the observed width")
         finding = (
             f"The update does not reproduce the observed density: its Q is {found.shift:.1f}σ off, "
-            f"with {found.spread:.0%} of its width."
+            f"with {found.std:.0%} of its width."
         )
         if found.covered:
             why = "The kernel estimate is too coarse for the predicted density."

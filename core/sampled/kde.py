@@ -167,13 +167,13 @@ def fitted_bandwidth(points: Array, count: float | None = None) -> Array:
 
 
 def _root(cov: Array, mean: Array) -> Array:
-    deviations = np.sqrt(np.diag(cov))
-    constant = deviations <= 1e-13 * np.abs(mean)
+    std = np.sqrt(np.diag(cov))
+    constant = std <= 1e-13 * np.abs(mean)
     if constant.any():
         raise InputError(
             f"the cloud of points is degenerate: column {constant.argmax() + 1} is constant"
         )
-    if np.linalg.eigvalsh(cov / deviations / deviations[:, None])[0] < 1e-13:
+    if np.linalg.eigvalsh(cov / std / std[:, None])[0] < 1e-13:
         raise InputError(
             "the cloud of points is degenerate: one column is a linear function of the others, "
             "so it has no density; drop a column or add samples"

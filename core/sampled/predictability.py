@@ -1,7 +1,7 @@
 """Can the predictions cover the observed density?
 
-Throughout, `outputs` are in units of the observed spread and about the observed mean, so that the
-update must make them look like N(0, I).
+Throughout, `outputs` are standardised by the observed mean and covariance, so that the update
+must make them look like N(0, I).
 """
 
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from core.base.checks import Array
-from core.numerics.regression import mean_and_cov
+from core.numerics.regression import mean_and_cov, weighted_std
 from core.numerics.weighted import Quantiles
 
 # The share of the observed density that may lie beyond one bound of Λ, and beyond both of a
@@ -33,7 +33,7 @@ _CLEAR_OF_A_BOUND = 0.5
 _GATHERED = 0.02
 # In σ, and as a fraction of σ: how far the update's Q may be from N(0, I), beyond chance.
 _MOST_SHIFT = 0.35
-_LEAST_SPREAD = 0.7
+_LEAST_STD = 0.7
 # With more parameters the regression for the bounds is slow, and few runs lie near any of them.
 _MOST_PARAMETERS = 100
 # The data are beyond the cloud only if noise would miss its nearest run by as much with this
@@ -46,13 +46,14 @@ _PARALLEL = 0.9
 _NEAR = 6
 # It may leave this share of the variance unexplained. With more, curvature would pass for a cut.
 _MOST_UNEXPLAINED = 0.2
-# Half of a normal density has its mean 1.3 deviations from the cut, and a level one 1.7. So weights
-# nearer than the first of these press on a bound, and the advice moves it by the second.
+# In standard deviations, half of a normal density has its mean 1.3 from the cut, and a uniform one
+# 1.7. So weights nearer than the first of these press on a bound, and the advice moves it by the
+# second.
 _PRESSING, _RELIEF = 1.5, 6
 # How much of the way to the posterior a kernel leaves the update, in one or two dimensions.
 _BLUR_IN_FEW = 0.25
-# A spread varies by chance about this fraction as much as a mean does.
-_CHANCE_IN_A_SPREAD = 0.6
+# A standard deviation varies by chance about this fraction as much as a mean does.
+_CHANCE_IN_A_STD = 0.6
 # The runs cover a gap if those outside the far tail of π_obs span so much of its mass.
 _FAR_TAIL, _COVERED = 0.01, 0.9
 
@@ -76,10 +77,10 @@ class Cut:
 
 @dataclass(frozen=True)
 class Mismatch:
-    """Q's `shift` and least `spread` under the updated weights, and whether runs cover the gap."""
+    """Q's `shift` and least `std` under the updated weights, and whether runs cover the gap."""
 
     shift: float
-    spread: float
+    std: float
     thin: bool
     covered: bool
 
@@ -150,12 +151,12 @@ def under_the_best_runs(samples: Array, box: Array) -> list[Cut]:
 
     `samples` are those runs, the best first.
     """
-    spreads, ranges, cuts = samples.std(axis=0), box[1] - box[0], []
-    on = (np.abs(samples[0] - box) < spreads / 3) & (spreads < _GATHERED * ranges)
+    std, ranges, cuts = samples.std(axis=0), box[1] - box[0], []
+    on = (np.abs(samples[0] - box) < std / 3) & (std < _GATHERED * ranges)
     for upper, at in np.argwhere(on).tolist():
         bound = float(box[upper, at])
         needed = bound + (1 if upper else -1) * _OVERSHOOT * ranges[at]
-        if needed * bound < 0 and abs(bound) > spreads[at]:
+        if needed * bound < 0 and abs(bound) > std[at]:
             needed = bound / _OVERSHOOT**2  # it keeps its sign, unless the bound is zero
         cuts.append(Cut(at, bool(upper), bound, float(needed), 1.0, 0.0))
     return cuts
@@ -234,15 +235,14 @@ def range_of(samples: Array) -> Array:
 
 def pressed(samples: Array, updated: Array) -> Cut | None:
     """The bound that the weights pile up against, where several together cut the update off."""
-    mean = updated @ samples
-    spread = np.sqrt(updated @ (samples - mean) ** 2)
+    mean, std = updated @ samples, weighted_std(samples, updated)
     bounds = range_of(samples)
-    gaps = np.where(spread > 0, np.abs(bounds - mean) / np.maximum(spread, 1e-300), np.inf)
+    gaps = np.where(std > 0, np.abs(bounds - mean) / np.maximum(std, 1e-300), np.inf)
     upper, parameter = np.unravel_index(gaps.argmin(), gaps.shape)
     if gaps.min() > _PRESSING:
         return None
     bound = bounds[upper, parameter]
-    needed = bound + (_RELIEF if upper else -_RELIEF) * spread[parameter]
+    needed = bound + (_RELIEF if upper else -_RELIEF) * std[parameter]
     return Cut(int(parameter), bool(upper), bound, needed, 0, 0)
 
 
@@ -261,7 +261,7 @@ def mismatch(
     z, weights = outputs[carrying], updated[carrying]
     centre, scatter = mean_and_cov(z, weights)
     variances, axes = np.linalg.eigh(scatter)
-    shift, spread = float(np.linalg.norm(centre)), float(np.sqrt(max(variances[0], 0)))
+    shift, std = float(np.linalg.norm(centre)), float(np.sqrt(max(variances[0], 0)))
 
     blur = _BLUR_IN_FEW if size <= 2 else 1
     predicted, turn = np.linalg.eigh(cov)
@@ -269,13 +269,13 @@ def mismatch(
     if shift > _MOST_SHIFT + blur * np.linalg.norm(pull @ mean) + (np.sqrt(size) + 2) * noise:
         direction, thin = -centre / shift, False
     elif (
-        spread
-        < _LEAST_SPREAD * np.sqrt(max(1 - blur * np.linalg.eigvalsh(pull)[-1], 0))
-        - _CHANCE_IN_A_SPREAD * (np.sqrt(size) + 1) * noise
+        std
+        < _LEAST_STD * np.sqrt(max(1 - blur * np.linalg.eigvalsh(pull)[-1], 0))
+        - _CHANCE_IN_A_STD * (np.sqrt(size) + 1) * noise
     ):
         direction, thin = axes[:, 0], size > 1
     else:
         return None
     along = outputs[distances < special.chdtri(size, _FAR_TAIL)] @ direction
     covered = along.size > 0 and special.ndtr(along.max()) - special.ndtr(along.min()) > _COVERED
-    return Mismatch(shift, spread, thin, bool(covered))
+    return Mismatch(shift, std, thin, bool(covered))

@@ -10,11 +10,11 @@ from core.base import checks
 from core.base.caching import cached_property
 from core.base.checks import Array, InputError
 from core.maps.pca import triangle
-from core.numerics.regression import LinearFit, least_runs, mean_and_cov
+from core.numerics.regression import LinearFit, least_runs, mean_and_cov, weighted_std
 from core.reports.informed import Informed
 from core.sampled.context import Context
 from core.sampled.densities import log_density, moments
-from core.sampled.error_bars import ErrorBars, deviations
+from core.sampled.error_bars import ErrorBars
 from core.sampled.kde import EXACT_UP_TO, KDE
 from core.sampled.populations.outcomes import Outcomes
 from core.sampled.solutions import Solution, groups, only_undersampled
@@ -210,7 +210,7 @@ class Update:
 
     @property
     def has_interval(self) -> bool:
-        """Whether enough samples carry the weight for their spread to mean anything."""
+        """Whether enough samples carry the weight for their variance to mean anything."""
         return self.error_bars.known
 
     @property
@@ -252,7 +252,7 @@ class Update:
     @cached_property
     def narrowing(self) -> Array:
         """For each parameter, the updated standard deviation as a share of the initial one."""
-        initial, updated = deviations(self.samples, self.weights), self.error_bars.deviations
+        initial, updated = weighted_std(self.samples, self.weights), self.error_bars.uncorrected_std
         return np.divide(updated, initial, out=np.ones_like(initial), where=initial > 0)
 
     @cached_property
@@ -261,12 +261,12 @@ class Update:
         count, size = self.samples.shape
         if count < least_runs(size):
             return None
-        scales, weights = deviations(self.samples, self.weights), self.updated_weights
+        scales, weights = weighted_std(self.samples, self.weights), self.updated_weights
         heavy = np.argsort(-weights)[: max(10 * size, 1000)]  # more would only cost time
         # With a floor, the regression is well defined even if few runs carry the weight.
         fit = LinearFit.through(self.samples[heavy], self._outputs[heavy], weights[heavy] + 1e-9)
-        spread = mean_and_cov(self._outputs[heavy], weights[heavy])[1].diagonal()
-        if curved := bool(np.any(weights[heavy] @ fit.errors**2 > _CURVED * spread)):
+        variances = mean_and_cov(self._outputs[heavy], weights[heavy])[1].diagonal()
+        if curved := bool(np.any(weights[heavy] @ fit.errors**2 > _CURVED * variances)):
             apart = (self.samples - self.mud_point) / np.where(scales > 0, scales, 1)
             # Enough runs for a steady Jacobian, and few enough to stay where Q is nearly linear.
             near = np.argsort(np.sum(apart**2, axis=1))[: 6 * size + 12]
@@ -344,8 +344,8 @@ class Update:
     def expected_ratio_error(self) -> float:
         """The Monte Carlo standard error of E(r)."""
         excess = self.updated_weights - self.weights
-        spread = np.sqrt(excess @ excess / (1 - self.weights @ self.weights))
-        return float(self.expected_ratio * spread)
+        relative = np.sqrt(excess @ excess / (1 - self.weights @ self.weights))
+        return float(self.expected_ratio * relative)
 
     @cached_property
     def effective_samples(self) -> float:
@@ -353,7 +353,7 @@ class Update:
         return self.error_bars.effective_samples
 
     def standard_outputs(self) -> Array | None:
-        """The outputs in units of the observed spread, about its mean; None if unknown."""
+        """The outputs, standardised by the observed mean and covariance; None if unknown."""
         if self._observed is None:
             return self.qoi
         if (known := moments(self._observed, self.qoi.shape[1])) is None:

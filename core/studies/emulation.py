@@ -115,11 +115,11 @@ def estimate(study: Study, components: Components | None, seed: int) -> Estimate
 
     residuals = measured.for_update.residuals(values[used])
     level = residuals.mean(axis=0)
-    spreads, axes = leading(residuals - level, min(_MOST_COMPONENTS, *residuals.shape))
-    if spreads[0] <= 1e-12 * np.linalg.norm(level):
+    singular_values, axes = leading(residuals - level, min(_MOST_COMPONENTS, *residuals.shape))
+    if singular_values[0] <= 1e-12 * np.linalg.norm(level):
         raise InputError("the predictions are the same for every run, so they hold no signal")
-    axes = axes[:_MOST_COMPONENTS][spreads[:_MOST_COMPONENTS] > 1e-5 * spreads[0]]
-    unit = spreads[0] / np.sqrt(len(used))
+    axes = axes[:_MOST_COMPONENTS][singular_values[:_MOST_COMPONENTS] > 1e-5 * singular_values[0]]
+    unit = singular_values[0] / np.sqrt(len(used))
     scores = (residuals - level) @ axes.T / unit
     table = np.c_[(points - centre) / scales, scores].round(6).astype(np.float32) + 0
     surrogate = _fitted(table.tobytes(), len(used), size)
@@ -193,5 +193,5 @@ def _training_runs(misfits: Array) -> np.ndarray:
     """Of many, the nearest to the data and an even selection of the rest."""
     if len(misfits) <= _MOST_RUNS:
         return np.arange(len(misfits))
-    spread = np.linspace(0, len(misfits) - 1, _MOST_RUNS // 2).astype(int)
-    return np.union1d(spread, np.argsort(misfits, kind="stable")[: _MOST_RUNS // 2])
+    even = np.linspace(0, len(misfits) - 1, _MOST_RUNS // 2).astype(int)
+    return np.union1d(even, np.argsort(misfits, kind="stable")[: _MOST_RUNS // 2])

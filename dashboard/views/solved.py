@@ -28,7 +28,8 @@ from dashboard.views.directions import DIRECTIONS, directions
 
 MOST_ROWS = 200
 _LEVELS = np.array([0.04, 0.1, 0.2, 0.35, 0.55, 0.8])
-_DEVIATIONS = np.array([1.0, 2.0])
+# Of the ellipses of a density, in standard deviations.
+_RADII = np.array([1.0, 2.0])
 _CORNERS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 _POINTS = views.named_points("mean", "least_squares", "map", "mud", "truth")
 # The layers of Bayes and of the update, with their labels, for each way to show a plane.
@@ -92,8 +93,8 @@ class Viewport:
     ) -> "Viewport":
         marked = np.array([*points(problem, plane).values()])
         centre = (marked.min(axis=0) + marked.max(axis=0)) / 2
-        spread = np.sqrt(problem.covariances(plane.axes)[2].diagonal().max())
-        needs = 0.75 * np.ptp(marked, axis=0), (2.6 if marginal else 1.5) * spread, 1e-6 * centre
+        std = np.sqrt(problem.covariances(plane.axes)[2].diagonal().max())
+        needs = 0.75 * np.ptp(marked, axis=0), (2.6 if marginal else 1.5) * std, 1e-6 * centre
         reach = max(np.abs(each).max() for each in needs) or 1.0
         corners = centre + reach * _CORNERS[:, : len(centre)]
         costs = zip(_sections(problem, plane), marked[[1, 0]], strict=False)
@@ -192,8 +193,8 @@ def _rings(problem: LinearProblem, plane: ParameterPlane) -> list[Columns]:
     covs = problem.whole.covariances(plane.axes)[1], problem.covariances(plane.axes)[2]
     rings = []
     for mean, cov in zip((problem.whole.map_point, problem.mud_point), covs, strict=True):
-        outlines = np.array([ellipse_outline(plane.place(mean), cov * k**2) for k in _DEVIATIONS])
-        rings.append(xy(outlines[..., 0], outlines[..., 1], value=_DEVIATIONS))
+        outlines = np.array([ellipse_outline(plane.place(mean), cov * k**2) for k in _RADII])
+        rings.append(xy(outlines[..., 0], outlines[..., 1], value=_RADII))
     return rings
 
 

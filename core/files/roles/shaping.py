@@ -52,7 +52,7 @@ def without_summaries(table: DataTable) -> DataTable:
 
 
 def _unlabelled_summaries(values: np.ndarray) -> int:
-    """Where the rows start that are the sum, mean or deviation of those above."""
+    """Where the rows start that are the sum, mean or standard deviation of those above."""
     count = len(values)
     some = values[:, :: -(-values.shape[1] // _SOME_COLUMNS)]
     some = some[:, np.isfinite(some).all(axis=0) & (np.abs(some).max(axis=0, initial=0) < 1e100)]

@@ -303,14 +303,14 @@ class ErrorColumns:
         return [note]
 
 
-def _pooled(deviations: Array, counts: Array) -> float | None:
+def _pooled(std: Array, counts: Array) -> float | None:
     """One standard deviation for all, if they differ and Bartlett's test (1937) allows it.
 
     The SD of three replicates is easily off by a factor of two. As a weight, it would give the
     most say to whichever row came out tight by chance.
     """
-    known = (counts > 1) & (deviations >= 0)
-    freedom, variances = counts[known] - 1, deviations[known] ** 2
+    known = (counts > 1) & (std >= 0)
+    freedom, variances = counts[known] - 1, std[known] ** 2
     if len(freedom) < 2 or not variances.any() or (known.all() and np.ptp(variances) == 0):
         return None
     pooled, groups = float(freedom @ variances / freedom.sum()), len(freedom)

@@ -19,8 +19,8 @@ _STEPS_PER_EXPONENTIAL = 60
 
 
 class _Rule(NamedTuple):
-    """The integrand has a deviation of 1/2 about each pair's midpoint, which `step` and `margin`
-    must resolve and cover. Factors have a floor, since products near underflow are slow.
+    """The integrand has a standard deviation of 1/2 about each pair's midpoint, which `step` and
+    `margin` must resolve and cover. Factors have a floor, since products near underflow are slow.
     """
 
     step: float

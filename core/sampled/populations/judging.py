@@ -109,7 +109,7 @@ def _few_samples(problem: Update, outcomes: Outcomes) -> Verdict | None:
 
 
 def _identified(problem: Update, outcomes: Outcomes) -> Verdict:
-    """Whether the outcomes alone decide the spread, or the initial density has a say."""
+    """Whether the outcomes alone decide the variation, or the initial density has a say."""
     names = problem.context.parameters or lambdas(problem.samples.shape[1])
     count, missed = len(outcomes.values), int(outcomes.beyond.sum())
     basis = (

@@ -100,17 +100,17 @@ class Pair:
 
     @cached_property
     def sigma(self) -> float:
-        """The file's typical σ, or else a first guess from the spread of the runs."""
+        """The file's typical σ, or else a first guess from the scatter of the runs."""
         if self.observations.sigma is not None:
             return float(np.median(self.observations.sigma[self.pairing.counts]))
         if self.observations.noiseless:
             return PAPER_SIGMA
         values = self.ensemble.values[:1000, self.pairing.observed]
         values = values[np.all(np.abs(values) < 1e100, axis=1)]
-        spread = (
+        scatter = (
             np.ptp(np.quantile(values, [0.16, 0.84], axis=0), axis=0).mean() if len(values) else 0
         )
-        return rounded(spread / 4, 1) or 1.0
+        return rounded(scatter / 4, 1) or 1.0
 
 
 class Incomplete(InputError):

@@ -98,7 +98,7 @@ def frame(controls: Densities) -> Frame:
     )
     marks |= {
         "truth": xy(controls.truth, 0),
-        "now": xy(controls.repeats, exact.deviations()[0]),
+        "now": xy(controls.repeats, exact.standard_deviations()[0]),
         "posterior_interval": xy([exact.posterior_interval()], _POSTERIOR_BAR * top),
     }
     if problem:
@@ -259,7 +259,7 @@ def _within(x: np.ndarray, y: np.ndarray, top: float) -> Columns:
 
 @lru_cache(maxsize=32)
 def _widths(problem: PowerProblem) -> dict[str, Columns]:
-    updated, posterior = problem.deviations(REPEATS)
+    updated, posterior = problem.standard_deviations(REPEATS)
     return {"updated_width": xy(REPEATS, updated), "posterior_width": xy(REPEATS, posterior)}
 
 
@@ -287,7 +287,7 @@ def _sentence(exact: PowerProblem, estimate: SampledPower | None) -> str:
             f"{sample_views.ratio(estimate.problem)}, where the exact value is "
             f"{exact.expected_ratio:.2f}."
         )
-    updated, posterior = map(number, exact.deviations())
+    updated, posterior = map(number, exact.standard_deviations())
     return (
         f"With N = {exact.repeats:,}, the standard deviation is {updated} for the updated density "
         f"and {posterior} for the posterior."

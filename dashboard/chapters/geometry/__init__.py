@@ -73,7 +73,7 @@ class Geometry(Controls):
 def frame(controls: Geometry) -> Frame:
     problem = plane.problem(
         mean=(controls.mean_1, controls.mean_2),
-        deviations=(controls.sd_1, controls.sd_2),
+        std=(controls.sd_1, controls.sd_2),
         correlation=controls.correlation,
         alpha=controls.alpha,
         degrees=controls.direction,

@@ -31,7 +31,8 @@ from dashboard.kit.controls import (
 )
 from dashboard.kit.frame import ceiling
 
-SPREADS = [f"spread_{number}" for number in range(1, 13)]
+# Each multiplies one initial standard deviation. Links hold these names.
+STD_FACTORS = [f"spread_{number}" for number in range(1, 13)]
 # Beyond these, a problem may take long enough to hold others up.
 _LONGEST_LIGHT, _LARGEST_LIGHT = 8000, 24
 
@@ -67,13 +68,13 @@ EXAMPLES = {
 }
 
 
-def _spread() -> Slider:
+def _std_factor() -> Slider:
     return Slider(
         1.0, logarithmic(0.1, 10), label="Initial SD", doc="Multiplies its standard deviation."
     )
 
 
-@pooled(SPREADS, _spread)
+@pooled(STD_FACTORS, _std_factor)
 class Linear(Controls):
     problem = Grid(
         default=EXAMPLES["Too few rows"],
@@ -124,7 +125,8 @@ class Linear(Controls):
         {"size": "By size", "plane": "Plane", "profile": "Profile"},
         label="Show",
         doc="The grid and a plane of two parameters, or all the parameters in order, with the "
-        f"Picard plot and the L-curve. By size, that is for more than {len(SPREADS)} parameters.",
+        f"Picard plot and the L-curve. By size, that is for more than {len(STD_FACTORS)} "
+        "parameters.",
         precedence=1,
     )
     position = Slider(1, range(1, MOST + 1), label="Chosen point", precedence=1)
@@ -157,7 +159,7 @@ class Linear(Controls):
     def in_profile(self) -> bool:
         """Whether the parameters are shown as one curve. Only a reduced MUD point is a filter."""
         columns = self.sheet.shape[COLUMNS]
-        wanted = columns > len(SPREADS) if self.view == "size" else self.view == "profile"
+        wanted = columns > len(STD_FACTORS) if self.view == "size" else self.view == "profile"
         return wanted and columns > 1 and not self.unreduced and self._has_components
 
     @property
@@ -172,13 +174,13 @@ class Linear(Controls):
         problem, (key, at) = self.sheet.problem, self._place
         moved = getattr(problem, key).copy()
         moved[at] = self.value
-        spreads = np.ones(self.sheet.shape[COLUMNS])
-        spreads[: len(SPREADS)] = [getattr(self, name) for name in SPREADS[: len(spreads)]]
+        factors = np.ones(self.sheet.shape[COLUMNS])
+        factors[: len(STD_FACTORS)] = [getattr(self, name) for name in STD_FACTORS[: len(factors)]]
         whole = varied(
             problem,
             **{key: moved},
             alpha=self.alpha,
-            spreads=spreads,
+            std_factors=factors,
             correlation=self.correlation,
             noise=self.noise,
             repeats=self.repeats,
@@ -196,9 +198,9 @@ class Linear(Controls):
         return super().spelled() | {"entry": self.entry}
 
     def labels(self) -> dict[str, str]:
-        names = zip(SPREADS, self.sheet.names[COLUMNS], strict=False)
+        names = zip(STD_FACTORS, self.sheet.names[COLUMNS], strict=False)
         return {"value": f"Entry {self.entry}"} | {
-            spread: f"Initial SD of {name}, times" for spread, name in names
+            factor: f"Initial SD of {name}, times" for factor, name in names
         }
 
     def limits(self) -> dict[str, tuple[float, float]]:
@@ -243,9 +245,9 @@ class Linear(Controls):
         }
         of_a_plane = ("contours", "axes", "across", "up", "parameter")
         unused |= dict.fromkeys(of_a_plane, in_profile or columns == 1)
-        # A spread that is in effect stays in sight.
-        unused |= {name: in_profile and getattr(self, name) == 1 for name in SPREADS}
-        return {name for name, is_unused in unused.items() if is_unused} | {*SPREADS[columns:]}
+        # A factor that is in effect stays in sight.
+        unused |= {name: in_profile and getattr(self, name) == 1 for name in STD_FACTORS}
+        return {name for name, is_unused in unused.items() if is_unused} | {*STD_FACTORS[columns:]}
 
     def apply(self, values: Mapping[str, Any]) -> list[str]:
         """The problem comes first, for it decides what the other controls allow."""
@@ -263,7 +265,7 @@ class Linear(Controls):
                         sheet = self._edited(sheet, key, text, notices)
                     else:
                         sheet, settings = read(text)[0], _settings(*read(text))
-                        settings |= dict.fromkeys(SPREADS, 1.0) if key else {}
+                        settings |= dict.fromkeys(STD_FACTORS, 1.0) if key else {}
                 except InputError as error:
                     cell = f"{key}: " if key and not key.startswith("all ") else ""
                     notices.append(f"Nothing was changed. {cell}{error}.")
@@ -275,18 +277,18 @@ class Linear(Controls):
         return notices + super().apply(values)
 
     def _edited(self, before: Sheet, key: str, text: str, notices: list[str]) -> Sheet:
-        """Also keeps each spread with its parameter, and says what a new matrix takes over."""
+        """Also keeps each SD factor with its parameter, and says what a new matrix takes over."""
         sheet = grid.edited(before, key, text)
-        spreads = [getattr(self, name) for name in SPREADS[: before.shape[COLUMNS]]]
+        factors = [getattr(self, name) for name in STD_FACTORS[: before.shape[COLUMNS]]]
         if (gone := grid.removed_column(key)) is not None and sheet.shape != before.shape:
-            del spreads[gone : gone + 1]
+            del factors[gone : gone + 1]
         elif key.startswith(("A[", "all A")) and carrying.is_new_matrix(before, sheet, text):
             sheet, notice = carrying.carried(sheet, [read(each)[0] for each in EXAMPLES.values()])
-            if any(spread != 1 for spread in spreads):
+            if any(factor != 1 for factor in factors):
                 notice = f"{notice} Each “Initial SD” is back at 1.".strip()
             notices += [notice] if notice else []
-            spreads = []
-        self.param.update(dict(zip_longest(SPREADS, spreads, fillvalue=1.0)))
+            factors = []
+        self.param.update(dict(zip_longest(STD_FACTORS, factors, fillvalue=1.0)))
         return sheet
 
     def receive(self, files: Mapping[str, bytes]) -> list[str]:

@@ -247,7 +247,7 @@ def _densities(name: str, label: str, now: dict[str, Normal], usual: dict[str, N
     shown = [*narrow, wide] if wide.sigma < 8 * max(n.sigma for n in narrow) else narrow
     ends = np.array([each.span for each in shown])
     left, right = _span(ends, np.array([each.centre for each in [*now.values()][1:]]))
-    # One with no spread is drawn as a spike.
+    # One with no variance is drawn as a spike.
     least = 1e-4 * (right - left)
     peaks = [float(each.pdf(each.centre)) for each in now.values() if each.sigma > least]
     top = ceiling(1.05 * max(peaks, default=1 / least))

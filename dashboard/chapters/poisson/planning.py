@@ -54,10 +54,10 @@ FIGURES = (
 def plan(planner: sensors.Planner, placed: np.ndarray, seed: int) -> tuple[dict[str, Columns], str]:
     gain, best = planner.shrinkage(placed), planner.chosen(placed, 1)[0]
     chosen, random = (
-        sensors.best_spreads(planner),
-        planner.spreads(poisson.random_sensors(500, seed)),
+        sensors.best_mean_std(planner),
+        planner.cumulative_mean_std(poisson.random_sensors(500, seed)),
     )
-    now = planner.spreads(placed)[-1]
+    now = planner.cumulative_mean_std(placed)[-1]
     half = np.ptp(poisson.SENSOR_SPAN) / (sensors.SIDE - 1) / 2
     edges = np.add(poisson.SENSOR_SPAN, [-half, half])
     data = {

@@ -6,7 +6,7 @@ from core.examples.devices import Devices, eigenvectors, informed
 
 
 def spectra(spread):
-    setup = Devices(5, 20, sigma=3.0, alpha=2.0, spread=spread, seed=0)
+    setup = Devices(5, 20, sigma=3.0, alpha=2.0, condition_number=spread, seed=0)
     return np.array([setup.problem(count).updated_eigenvalues for count in (10, 100, 1e6, 1e12)])
 
 
@@ -28,7 +28,7 @@ def test_all_spectra_at_once_are_those_of_each_problem(rng):
 
 
 def test_informed_directions_may_be_the_widest():
-    setup = Devices(2, 6, sigma=30.0, alpha=1.0, spread=1.0, seed=0)
+    setup = Devices(2, 6, sigma=30.0, alpha=1.0, condition_number=1.0, seed=0)
     few, many = setup.problem(1), setup.problem(10**6)
     assert informed(few, eigenvectors(few)).tolist() == [True] * 2 + [False] * 4
     assert informed(many, eigenvectors(many)).tolist() == [False] * 4 + [True] * 2
@@ -46,12 +46,12 @@ def test_eigenvectors_diagonalise_the_updated_covariance(rng):
 
 
 def test_with_a_round_belief_no_eigenvector_moves_with_the_repeats():
-    setup = Devices(5, 20, sigma=0.01, alpha=2.0, spread=1.0, seed=0)
+    setup = Devices(5, 20, sigma=0.01, alpha=2.0, condition_number=1.0, seed=0)
     assert_allclose(eigenvectors(setup.problem(10**6)), eigenvectors(setup.problem(1)), atol=1e-7)
 
 
 def test_posterior_shares_are_the_generalised_eigenvalues_of_the_two_covariances():
-    setup = Devices(3, 7, sigma=10.0, alpha=2.0, spread=50.0, seed=0)
+    setup = Devices(3, 7, sigma=10.0, alpha=2.0, condition_number=50.0, seed=0)
     problem = setup.problem(20)
     shares = linalg.eigvalsh(problem.posterior_cov, problem.updated_cov)
     assert_allclose(np.sort(setup.posterior_shares(np.array([20]))[0]), shares[:3])

@@ -46,8 +46,8 @@ def test_deviations_against_quadrature(rng):
             np.sqrt(np.cov(points, aweights=density(points), ddof=0))
             for density in (problem.updated, problem.posterior)
         ]
-        assert_allclose(problem.deviations(), exact, rtol=0.02)
-        assert_allclose(first.deviations(counts)[:, index], exact, rtol=0.02)
+        assert_allclose(problem.standard_deviations(), exact, rtol=0.02)
+        assert_allclose(first.standard_deviations(counts)[:, index], exact, rtol=0.02)
 
 
 def test_the_biased_initial_is_a_truncated_normal():

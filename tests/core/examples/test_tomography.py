@@ -6,10 +6,10 @@ from scipy.spatial.distance import cdist
 import core
 from core.examples import pictures, tomography
 from core.examples.pictures import PIXELS, SIDE
-from core.examples.tomography import DEVIATION, MEAN, Scan, scanner
+from core.examples.tomography import MEAN, STD, Scan, scanner
 
 LENGTH = 0.3
-COV = DEVIATION**2 * np.exp(-cdist(pictures.centres(), pictures.centres()) / LENGTH)
+COV = STD**2 * np.exp(-cdist(pictures.centres(), pictures.centres()) / LENGTH)
 
 
 @pytest.fixture(scope="module")

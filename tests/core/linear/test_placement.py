@@ -20,7 +20,7 @@ def test_against_brute_force(rng):
     for _ in range(20):
         known, candidates = (rng.normal(size=(count, 3)) for count in (rng.integers(1, 6), 30))
         expected = [brute_force(np.vstack([known, row])) for row in candidates]
-        assert placement.spreads_with(known, candidates) == pytest.approx(expected)
+        assert placement.mean_std_with(known, candidates) == pytest.approx(expected)
         assert placement.choose(known, candidates, 1) == [np.argmin(expected)]
 
 
