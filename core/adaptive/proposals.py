@@ -18,7 +18,7 @@ from scipy import linalg, special
 
 from core.base.caching import cached_property
 from core.base.checks import Array
-from core.inference.initial import Initial, even_shares
+from core.inference.initial import Initial, sobol_points
 
 # Student's t: tails wide enough to forgive a poor guess, at little cost when the guess is good.
 FREEDOM = 7
@@ -102,7 +102,7 @@ def draw(
 
     @cache
     def standard(trials: int) -> Array:
-        uniforms = even_shares(trials, size + 1, rng)
+        uniforms = sobol_points(trials, size + 1, rng)
         return special.ndtri(uniforms[:, 1:]) * np.sqrt(
             FREEDOM / special.chdtri(FREEDOM, uniforms[:, :1])
         )

@@ -167,13 +167,13 @@ def correlations(cov: Array) -> tuple[Array, Array]:
     return std, cov / units / units[:, None]
 
 
-def shares(name: str, value: ArrayLike | None, size: int) -> Array:
+def weights(name: str, value: ArrayLike | None, size: int) -> Array:
     """Sample weights scaled to sum to 1; equal when none are given."""
     if value is None:
         return np.full(size, 1 / size)
-    weights = vector(name, value, size, "sample")
-    if weights.min() < 0:
-        raise InputError(f"{name} must not be negative, but holds {weights.min():g}")
-    if weights.max() == 0:
+    given = vector(name, value, size, "sample")
+    if given.min() < 0:
+        raise InputError(f"{name} must not be negative, but holds {given.min():g}")
+    if given.max() == 0:
         raise InputError(f"{name} are all zero")
-    return weights / weights.sum()
+    return given / given.sum()

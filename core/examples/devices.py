@@ -52,7 +52,7 @@ class Devices:
         roots = [np.hstack([left, once.mud_gain / np.sqrt(count)]) for count in repeats]
         return np.linalg.svd(np.array(roots), compute_uv=False) ** 2
 
-    def posterior_shares(self, repeats: Array) -> Array:
+    def variance_ratios(self, repeats: Array) -> Array:
         """For each N, the posterior variance over the updated, in each informed component."""
         signal = np.outer(repeats, self._signal**2)
         return signal / (1 + signal)

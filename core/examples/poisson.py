@@ -114,10 +114,10 @@ def sensor_matrix(sensors: Array) -> sparse.csr_array:
     corner = cell[:, 1] * (CELLS + 1) + cell[:, 0]
     # Each cell is cut along its rising diagonal.
     nodes = np.c_[corner, corner + np.where(across > up, 1, CELLS + 1), corner + CELLS + 2]
-    shares = np.c_[1 - np.maximum(across, up), np.abs(across - up), np.minimum(across, up)]
+    barycentric = np.c_[1 - np.maximum(across, up), np.abs(across - up), np.minimum(across, up)]
     rows = np.repeat(np.arange(len(sensors)), 3)
     return sparse.csr_array(
-        (shares.ravel(), (rows, nodes.ravel())), shape=(len(sensors), (CELLS + 1) ** 2)
+        (barycentric.ravel(), (rows, nodes.ravel())), shape=(len(sensors), (CELLS + 1) ** 2)
     )
 
 

@@ -37,11 +37,13 @@ class BiasedInitial:
         mass = np.sqrt(2 * np.pi) * (high - low) / self.bias
         return -((self.bias * (points - self.guess)) ** 2) / 2 - np.log(mass)
 
-    def quantile(self, shares: Array) -> Array:
+    def quantile(self, probabilities: Array) -> Array:
         if self.bias < 1e-6:
-            return 2 * shares - 1
+            return 2 * probabilities - 1
         low, high = self._edges
-        return np.clip(self.guess + special.ndtri(low + shares * (high - low)) / self.bias, -1, 1)
+        return np.clip(
+            self.guess + special.ndtri(low + probabilities * (high - low)) / self.bias, -1, 1
+        )
 
     @property
     def _edges(self) -> Array:
@@ -211,9 +213,9 @@ class PowerProblem:
         """Values of λᵖ as the map in use gives them."""
         return (q - self.mean) / self.likelihood.sigma if self.in_map else q
 
-    def from_samples(self, shares: Array) -> "SampledPower":
-        """The same problem with π_pred estimated from the initial quantiles at `shares`."""
-        samples = self.initial.quantile(shares)
+    def from_samples(self, probabilities: Array) -> "SampledPower":
+        """The same problem with π_pred estimated from the initial quantiles at `probabilities`."""
+        samples = self.initial.quantile(probabilities)
         qoi = self.forward(samples)
         kde = KDE(qoi)
         problem = DensityProblem(
@@ -245,8 +247,8 @@ class PowerProblem:
         centre, sigma = abs(self.mean), self.observed.sigma
         # In logarithms, for the data may lie far beyond D.
         low, high = special.log_ndtr((np.array([-1, 1]) - centre) / sigma)
-        shares = np.array([1 - level, 1 + level]) / 2
-        logs = np.logaddexp(np.log1p(-shares) + low, np.log(shares) + high)
+        probabilities = np.array([1 - level, 1 + level]) / 2
+        logs = np.logaddexp(np.log1p(-probabilities) + low, np.log(probabilities) + high)
         return np.sort(sign * self.inverse(centre + sigma * special.ndtri_exp(logs)))
 
     def posterior_interval(self, level: float = 0.95) -> Array:

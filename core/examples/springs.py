@@ -28,16 +28,16 @@ class Population:
     """A mixture of log-normal kinds of spring, whose logarithms have one standard deviation."""
 
     medians: tuple[float, ...]
-    shares: tuple[float, ...]
+    weights: tuple[float, ...]
     log_std: float
 
     def density(self, stiffness: Array) -> Array:
         logs = np.log(stiffness[:, None] / self.medians)
-        return Normal(0, self.log_std).pdf(logs) @ self.shares / stiffness
+        return Normal(0, self.log_std).pdf(logs) @ self.weights / stiffness
 
     def below(self, stiffness: Array) -> Array:
         """The share of the springs that are softer than each value."""
-        return special.ndtr(np.log(stiffness[:, None] / self.medians) / self.log_std) @ self.shares
+        return special.ndtr(np.log(stiffness[:, None] / self.medians) / self.log_std) @ self.weights
 
     def interval(self) -> Array:
         """The middle 95% of the springs."""
@@ -52,7 +52,7 @@ class Population:
     def made(self, seed: int) -> Array:
         """A row for each spring, in the order made. The second machine's are longer."""
         turn, stiffness, length, _ = _draws(seed)
-        kind = (turn > self.shares[0]).astype(int)
+        kind = (turn > self.weights[0]).astype(int)
         medians = np.take(self.medians, kind)
         return np.c_[medians * np.exp(self.log_std * stiffness), 47 + 6 * kind + 1.2 * length]
 
@@ -65,21 +65,21 @@ class Population:
         logs = np.log(load / sags)
         logs, centre = logs - logs.mean(), logs.mean()
         total = variance = logs.var()
-        means, shares = np.zeros(1), np.ones(1)
+        means, weights = np.zeros(1), np.ones(1)
         if kinds == 2:
             second = (logs > 0).astype(float)
             for _ in range(60):
                 share = np.clip(second.mean(), 1e-9, 1 - 1e-9)
-                before, shares = means, np.array([1 - share, share])
-                means = second @ logs / len(logs) * np.array([-1, 1]) / shares
-                variance = max(total - shares @ means**2, 1e-6 * total)
+                before, weights = means, np.array([1 - share, share])
+                means = second @ logs / len(logs) * np.array([-1, 1]) / weights
+                variance = max(total - weights @ means**2, 1e-6 * total)
                 if np.abs(means - before).max() < 1e-3 * np.sqrt(variance):
                     break
                 slope = (means[1] - means[0]) / variance
                 second = special.expit(slope * (logs - means.mean()) + special.logit(share))
         # A mode with no width could not be drawn.
         log_std = np.sqrt(max(variance - noise**2, 0.01**2))
-        return cls(tuple(np.exp(centre + means)), tuple(shares), float(log_std))
+        return cls(tuple(np.exp(centre + means)), tuple(weights), float(log_std))
 
 
 @lru_cache(16)
@@ -130,8 +130,8 @@ class Batch:
         most, least = (np.clip(np.clip(means, *reach) + side * errors, *reach) for side in (5, -5))
         stiffness = np.linspace(self.load / most, self.load / least, 161, axis=1)
         misfits = (self.load / stiffness - means[:, None]) / errors[:, None]
-        heights = special.softmax(-(misfits**2) / 2, axis=1)
-        return Curve(stiffness, heights / np.maximum(np.diff(stiffness[:, :2]), 1e-12))
+        masses = special.softmax(-(misfits**2) / 2, axis=1)
+        return Curve(stiffness, masses / np.maximum(np.diff(stiffness[:, :2]), 1e-12))
 
     def one_value(self) -> Curve:
         """The updated density with the sags folded into the weighted mean error map."""
@@ -144,6 +144,6 @@ class Batch:
 
 def intervals(densities: Curve) -> Array:
     """The middle 95% of each row's density, on an even grid."""
-    x, heights = np.atleast_2d(*densities)
-    below = (np.cumsum(heights, axis=1) - heights / 2) / heights.sum(axis=1, keepdims=True)
+    x, density = np.atleast_2d(*densities)
+    below = (np.cumsum(density, axis=1) - density / 2) / density.sum(axis=1, keepdims=True)
     return np.array([np.interp([0.025, 0.975], *row) for row in zip(below, x, strict=True)])

@@ -55,8 +55,8 @@ class Throw:
     @cached_property
     def samples(self) -> Array:
         start = np.random.default_rng(self.seed).random(2)
-        shares = (start + np.arange(self.count)[:, None] * _STEPS) % 1
-        return MEAN + np.sqrt(self.alpha) * STD * special.ndtri(shares)
+        uniforms = (start + np.arange(self.count)[:, None] * _STEPS) % 1
+        return MEAN + np.sqrt(self.alpha) * STD * special.ndtri(uniforms)
 
     @cached_property
     def outputs(self) -> Array:

@@ -198,11 +198,12 @@ class Measured:
 
     def widened(self, differences: Array) -> "Measured":
         """By the model's own randomness, as rows of `differences` between repeated runs show it."""
-        shares = (self.predictions(differences) / self.noise.sigma) ** 2 / 2
+        variances = (self.predictions(differences) / self.noise.sigma) ** 2 / 2
         # So few repeats say little of one output, so each borrows from all.
-        shares = (shares.sum(axis=0) + 3 * shares.mean()) / (len(shares) + 3)
-        jitter = float(np.mean(shares / (1 + shares)))
-        return replace(self, noise=replace(self.noise.scaled(np.sqrt(1 + shares)), jitter=jitter))
+        variances = (variances.sum(axis=0) + 3 * variances.mean()) / (len(variances) + 3)
+        jitter = float(np.mean(variances / (1 + variances)))
+        noise = self.noise.scaled(np.sqrt(1 + variances))
+        return replace(self, noise=replace(noise, jitter=jitter))
 
     def checked(self) -> list[str]:
         """Warnings on how the noise is declared. What cannot be is refused."""

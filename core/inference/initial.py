@@ -31,12 +31,12 @@ _INFINITIES = {"inf": np.inf, "+inf": np.inf, "-inf": -np.inf, "−inf": -np.inf
 _JUST_OUTSIDE, _ROUNDED_TO_ZERO = 0.002, 0.01
 
 
-def even_shares(count: int, size: int, rng: np.random.Generator) -> Array:
-    """Uniform on the unit cube, without the clumps and gaps of independent draws."""
+def sobol_points(count: int, size: int, rng: np.random.Generator) -> Array:
+    """Scrambled Sobol points: uniform on the unit cube, with fewer gaps than independent draws."""
     from scipy.stats import qmc  # slow to import
 
-    shares = qmc.Sobol(size, seed=rng).random_base2(int(np.ceil(np.log2(count))))[:count]
-    return shares + 2.0**-31  # clear of 0, as the grid of 30 bits is of 1
+    uniforms = qmc.Sobol(size, seed=rng).random_base2(int(np.ceil(np.log2(count))))[:count]
+    return uniforms + 2.0**-31  # clear of 0, as the grid of 30 bits is of 1
 
 
 def classic(initial: Any) -> Any:
@@ -91,8 +91,8 @@ class Initial:
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         if not isinstance(self.density, list):
             return np.reshape(self.density.rvs(size=count, random_state=rng), (count, self.size))
-        shares = even_shares(count, self.size, rng).T
-        return np.column_stack([each.ppf(u) for each, u in zip(self.density, shares, strict=True)])
+        pairs = zip(self.density, sobol_points(count, self.size, rng).T, strict=True)
+        return np.column_stack([each.ppf(uniforms) for each, uniforms in pairs])
 
     @cached_property
     def support(self) -> Array:

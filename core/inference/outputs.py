@@ -109,11 +109,11 @@ def _carrying(weights: Array, level: float, most: int) -> tuple[NDArray[np.intp]
 def _std_and_interval(values: Array, weights: Array, tail: float) -> tuple[Array, Array]:
     """The standard deviation and the interval of each row, from the values that it has."""
     given = np.isfinite(values)
-    shares, values = given * weights, np.where(given, values, 0)
-    totals = shares.sum(axis=1, keepdims=True)
-    shares /= np.maximum(totals, 1e-300)
-    means = np.sum(shares * values, axis=1, keepdims=True)
-    std = np.sqrt(np.sum(shares * (values - means) ** 2, axis=1))
-    ends = Quantiles(np.where(given, values, means), shares).at([tail, 1 - tail])
+    weights, values = given * weights, np.where(given, values, 0)
+    totals = weights.sum(axis=1, keepdims=True)
+    weights /= np.maximum(totals, 1e-300)
+    means = np.sum(weights * values, axis=1, keepdims=True)
+    std = np.sqrt(np.sum(weights * (values - means) ** 2, axis=1))
+    ends = Quantiles(np.where(given, values, means), weights).at([tail, 1 - tail])
     known = totals > 1 - _MOST_LACKING
     return np.where(known[:, 0], std, np.nan), np.where(known, ends, np.nan)

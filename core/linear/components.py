@@ -98,10 +98,10 @@ def is_share(components: object) -> bool:
     return isinstance(components, float | np.floating) and 0 < float(components) <= 1
 
 
-def component_count(components: Any, shares: Array) -> int:
-    """How many components are meant; one more than there are `shares` if those fall short."""
+def component_count(components: Any, explained_variance: Array) -> int:
+    """How many components are meant; one more than there are if those explain too little."""
     if is_share(components):
-        return int(np.searchsorted(np.cumsum(shares), components - 1e-11)) + 1
+        return int(np.searchsorted(np.cumsum(explained_variance), components - 1e-11)) + 1
     if isinstance(components, bool) or not isinstance(components, int | np.integer):
         raise InputError(
             f'components must be a count, a share between 0 and 1, or "auto", not {components!r}'

@@ -37,9 +37,9 @@ class ParameterPlane:
 
         None if, with all else free, some direction is informed only in part.
         """
-        _, shares, rows = np.linalg.svd(np.linalg.qr(jacobian.T)[0].T @ self.axes.T)
-        seen = shares > _UNSEEN
-        return rows[: seen.sum()] if held or np.all(shares[seen] > _WHOLLY_SEEN) else None
+        _, cosines, rows = np.linalg.svd(np.linalg.qr(jacobian.T)[0].T @ self.axes.T)
+        seen = cosines > _UNSEEN
+        return rows[: seen.sum()] if held or np.all(cosines[seen] > _WHOLLY_SEEN) else None
 
     def exact_fits(self, problem: LinearProblem, near: Array, reach: float) -> Array:
         """With two parameters: for each output, two points of the line where it meets its datum."""

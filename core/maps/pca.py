@@ -68,7 +68,7 @@ class PrincipalComponents:
         self._mean = predictions.mean(axis=0)
         centred = self._noise.whiten(predictions - self._mean, overwrite=True)
         rounding = 1e-13 * np.sqrt(len(centred)) * np.linalg.norm(self._noise.whiten(self._mean))
-        self._shares, self._vectors = _decompose(centred, components, float(rounding))
+        self._explained, self._vectors = _decompose(centred, components, float(rounding))
         self._scores = np.matmul(centred, self._vectors.T, order="F")
 
     @property
@@ -115,14 +115,13 @@ class PrincipalComponents:
         data = checks.vector("data", data, len(self._mean), "column of predictions")
         if checks.is_auto(components):
             components = max(self.above_noise, 1)
-        count = (
-            len(self._shares) if components is None else component_count(components, self._shares)
-        )
-        if count > len(self._shares):
-            raise InputError(f"components asks for more than the {len(self._shares)} kept")
+        kept = len(self._explained)
+        count = kept if components is None else component_count(components, self._explained)
+        if count > kept:
+            raise InputError(f"components asks for more than the {kept} kept")
         vectors = self._vectors[:count]
         qoi = self._scores[:, :count] + vectors @ self._noise.whiten(self._mean - data)
-        return PCAMap(qoi, self._shares[:count], vectors)
+        return PCAMap(qoi, self._explained[:count], vectors)
 
 
 def pca_map(
@@ -192,11 +191,11 @@ def _decompose(centred: Array, components: Components, rounding: float) -> tuple
         values, vectors = leading(centred, count)
 
     held = min(count, int(np.sum(values > max(_RESOLUTION * values[0], rounding))))
-    shares, basis = np.zeros(count), np.zeros((count, centred.shape[1]))
-    shares[:held], basis[:held] = values[:held] ** 2 / total, vectors[:held]
+    explained, basis = np.zeros(count), np.zeros((count, centred.shape[1]))
+    explained[:held], basis[:held] = values[:held] ** 2 / total, vectors[:held]
     # A singular vector's sign is arbitrary; fix it so that results repeat.
     signs = np.sign(basis[np.arange(count), np.abs(basis).argmax(axis=1)])
-    return shares, basis * signs[:, None]
+    return explained, basis * signs[:, None]
 
 
 def leading(matrix: Array, count: int) -> tuple[Array, Array]:

@@ -372,13 +372,13 @@ class Fit:
 
 
 def _normal_scores(counts: Array, means: Array) -> Array:
-    """N(0, 1) however small the counts are: each is spread over its share of Poisson's law."""
+    """Randomised quantile residuals (Dunn and Smyth 1996): N(0, 1) even for small counts."""
     below = np.where(counts > 0, special.pdtr(np.maximum(counts - 1, 0), means), 0)
-    shares = below + np.random.default_rng(0).random(len(counts)) * (
+    uniforms = below + np.random.default_rng(0).random(len(counts)) * (
         special.pdtr(counts, means) - below
     )
     plain = (counts - means) / np.sqrt(means)
-    return np.where((shares > 1e-12) & (shares < 1 - 1e-12), special.ndtri(shares), plain)
+    return np.where((uniforms > 1e-12) & (uniforms < 1 - 1e-12), special.ndtri(uniforms), plain)
 
 
 def _directions(centred: Array) -> tuple[Array, Array]:

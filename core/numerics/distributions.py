@@ -23,8 +23,8 @@ class Uniform:
     def span(self) -> Array:
         return np.array([self.low, self.high])
 
-    def ppf(self, shares: ArrayLike) -> Array:
-        return self.low + np.asarray(shares) * (self.high - self.low)
+    def ppf(self, probabilities: ArrayLike) -> Array:
+        return self.low + np.asarray(probabilities) * (self.high - self.low)
 
     def cdf(self, values: Array) -> Array:
         return np.clip((values - self.low) / (self.high - self.low), 0, 1)
@@ -44,8 +44,8 @@ class Normal:
     def span(self) -> Array:
         return self.centre + self.sigma * np.array([-3, 3])
 
-    def ppf(self, shares: ArrayLike) -> Array:
-        return self.centre + self.sigma * special.ndtri(shares)
+    def ppf(self, probabilities: ArrayLike) -> Array:
+        return self.centre + self.sigma * special.ndtri(probabilities)
 
     def cdf(self, values: Array) -> Array:
         return special.ndtr((values - self.centre) / self.sigma)
@@ -74,8 +74,8 @@ class Logarithmic:
     def span(self) -> Array:
         return np.exp(self.inner.span)
 
-    def ppf(self, shares: ArrayLike) -> Array:
-        return np.exp(self.inner.ppf(shares))
+    def ppf(self, probabilities: ArrayLike) -> Array:
+        return np.exp(self.inner.ppf(probabilities))
 
     def cdf(self, values: Array) -> Array:
         return self.inner.cdf(np.log(np.maximum(values, 1e-300)))
@@ -103,8 +103,8 @@ class FromSciPy:
         bounds = np.array(self.frozen.support(), dtype=float)
         return np.where(np.isfinite(bounds), bounds, self.ppf(special.ndtr([-3, 3])))
 
-    def ppf(self, shares: ArrayLike) -> Array:
-        return self.frozen.ppf(shares)
+    def ppf(self, probabilities: ArrayLike) -> Array:
+        return self.frozen.ppf(probabilities)
 
     def cdf(self, values: Array) -> Array:
         return self.frozen.cdf(values)

@@ -269,14 +269,14 @@ class Judge:
             ):
                 continue
             levels, places = np.unique(values, return_inverse=True)
-            shares = np.bincount(places, problem.updated_weights).astype(float)
-            if (count := effective_count(shares)) < _LEAST_LEVELS:
+            weights = np.bincount(places, problem.updated_weights).astype(float)
+            if (count := effective_count(weights)) < _LEAST_LEVELS:
                 whole = "" if np.any(levels % 1) else " It takes whole values."
                 amount = "All" if count < _ONE_LEVEL else "Much of"
                 return Verdict.of(
                     "few_samples",
                     f"{amount} the weight is on one level of {name}, "
-                    f"{levels[shares.argmax()]:g}: its levels are too far apart for an interval."
+                    f"{levels[weights.argmax()]:g}: its levels are too far apart for an interval."
                     + whole,
                     f"If {name} can lie between its levels, draw it at random, not on a grid.",
                 )
@@ -439,13 +439,13 @@ class Judge:
         index = int(apart.argmax())
         name, scale = self._names[index], apart[index] * ranges[index] / 10
         first, second = (each.point[index] for each in solutions[:2])
-        shares = [f"{beside(each.point[index], scale)} ({each.share:.0%})" for each in solutions]
+        places = [f"{beside(each.point[index], scale)} ({each.share:.0%})" for each in solutions]
         middle = beside((first + second) / 2, scale)
         side, word = ("lower", "above") if first > second else ("upper", "below")
         return Verdict.of(
             "several_solutions",
             f"The data allow {len(solutions)} separate solutions. By their shares of the weight, "
-            f"{name} is near {listed(shares)}.",
+            f"{name} is near {listed(places)}.",
             f"If you know which is right, keep {name} to its side: {word} {middle} for the first.",
             actions.MoveBounds(name, **{side: float(middle)}),
         )

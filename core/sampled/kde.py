@@ -47,7 +47,7 @@ class KDE:
     ) -> None:
         points = np.asfortranarray(checks.sample_rows("points", points))
         count, self._dimensions = points.shape
-        self._weights = checks.shares("weights", weights, count)
+        self._weights = checks.weights("weights", weights, count)
         concentration = self._weights @ self._weights
         if concentration > 1 - 1e-12:
             raise InputError("one sample has all the weight, so no density can be estimated")
@@ -150,7 +150,7 @@ def fitted_bandwidth(points: Array, count: float | None = None) -> Array:
     counts = 2 * np.bincount((bins + 0.5).astype(np.intp))
     counts[0] += len(few)
     filled = np.flatnonzero(counts)
-    squares, shares = _EQUAL * np.exp(filled / _BINS_A_UNIT), counts[filled] / len(few) ** 2
+    squares, frequencies = _EQUAL * np.exp(filled / _BINS_A_UNIT), counts[filled] / len(few) ** 2
 
     width = scott = len(few) ** (-1 / (size + 4))
     # Rounded values are not so many spikes.
@@ -158,7 +158,7 @@ def fitted_bandwidth(points: Array, count: float | None = None) -> Array:
     for _ in range(_MOST_TURNS):
         pilot = _PILOT * width
         u = squares / pilot**2
-        roughness = shares @ ((u * (u - 2 * size - 4) + size * (size + 2)) * np.exp(-u / 2))
+        roughness = frequencies @ ((u * (u - 2 * size - 4) + size * (size + 2)) * np.exp(-u / 2))
         best = pilot * (size / 2 ** (size / 2) / len(few) / roughness) ** (1 / (size + 4))
         if best > _SETTLED * width or width < least:
             break

@@ -102,23 +102,23 @@ def faces(samples: Array, outputs: Array, distances: Array) -> tuple[Array, Arra
     if (edges := _Edges.of(samples, outputs, distances)) is None:
         return np.empty((0, outputs.shape[1])), np.empty(0)
     count = samples.shape[1]
-    shares = np.where(edges.spans > _CLEAR_SPAN, edges.shares, 0)
-    shares = np.minimum(shares[:count] + shares[count:], 1)
+    beyond = np.where(edges.spans > _CLEAR_SPAN, edges.beyond, 0)
+    beyond = np.minimum(beyond[:count] + beyond[count:], 1)
     # With fewer outputs than parameters, several face the same way and make one cut.
     cosines = edges.faces[:count] @ edges.faces[:count].T
     alike = np.triu(np.abs(cosines) > _PARALLEL, 1).any(axis=0)
-    return edges.faces[:count][~alike], shares[~alike]
+    return edges.faces[:count][~alike], beyond[~alike]
 
 
 def cut_off(samples: Array, outputs: Array, distances: Array) -> Cut | None:
     """The bound that cuts off the most, if that is worth naming."""
     if (edges := _Edges.of(samples, outputs, distances)) is None:
         return None
-    shares = np.where(edges.spans > _LEAST_SPAN, edges.shares, 0)
-    both = shares + np.roll(shares, samples.shape[1])
-    large = (shares > _MOST_CUT) | (both > _MOST_CUT_BY_BOTH)
+    beyond = np.where(edges.spans > _LEAST_SPAN, edges.beyond, 0)
+    both = beyond + np.roll(beyond, samples.shape[1])
+    large = (beyond > _MOST_CUT) | (both > _MOST_CUT_BY_BOTH)
     # The last two terms only break ties.
-    face = int(np.argmax(large + both + shares / 1e3 - edges.reach / 1e9))
+    face = int(np.argmax(large + both + beyond / 1e3 - edges.reach / 1e9))
     if both[face] < _WORTH_NAMING:
         return None
     return replace(edges.cut(face, float(min(both[face], 1))), large=bool(large[face]))
@@ -141,7 +141,7 @@ def beyond_bounds(samples: Array, residuals: Array, box: Array) -> list[Cut]:
         return []  # they come near no bound, which is the usual case and quickly seen
     if (edges := _Edges.of(samples, residuals, np.zeros(len(samples)), box)) is None:
         return []
-    clear = (edges.shares > 0) & (edges.reach < special.ndtri(_FALSE_ALARM / len(edges.reach)))
+    clear = (edges.beyond > 0) & (edges.reach < special.ndtri(_FALSE_ALARM / len(edges.reach)))
     faces = np.argsort(edges.reach).tolist()
     return [_generous(edges.cut(face, 1.0)) for face in faces if clear[face]]
 
@@ -175,13 +175,13 @@ class _Edges:
 
     It comes from a linear fit to the nearest runs, which needs far fewer of them than seeing the
     edge in the weights would. `gains` are the derivatives of Q along each face, per range of each
-    parameter.
+    parameter, and `beyond` is the mass of the observed density that each face cuts off.
     """
 
     faces: Array
     gains: Array
     reach: Array
-    shares: Array
+    beyond: Array
     box: Array
 
     @property

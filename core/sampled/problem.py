@@ -138,8 +138,8 @@ class DensityProblem(Update, Summarised):
             return smooth(values, weights, bounds, points, walls=False, multimodal=True)
         if count == 1 and self._observed is not None:
             order = np.argsort(self.qoi[:, 0])
-            heights = np.exp(self._log_observed[order])
-            return Curve(x, np.interp(x, self.qoi[order, 0], heights))
+            observed = np.exp(self._log_observed[order])
+            return Curve(x, np.interp(x, self.qoi[order, 0], observed))
         density = Normal(0, 1) if self._observed is None else self._observed
         if hasattr(density, "cov") and (known := moments(density, count)):
             density = Normal(known[0][output], np.sqrt(known[1][output, output]))

@@ -19,7 +19,7 @@ from core.sampled.kde import EXACT_UP_TO, KDE
 from core.sampled.populations.outcomes import Outcomes
 from core.sampled.solutions import Solution, groups, only_undersampled
 
-# Weights below these shares of the largest are left out: beside an exact kernel estimate, and
+# Weights below these fractions of the largest are left out: beside an exact kernel estimate, and
 # beside one of five digits.
 _NEGLIGIBLE, _NEGLIGIBLE_OF_MANY = 1e-12, 1e-6
 # If more than this share of the samples can matter, it is quicker to evaluate them all together.
@@ -51,7 +51,7 @@ class Update:
         count = len(self.samples)
         if len(self.qoi) != count:
             raise InputError(f"qoi must have one row per sample ({count}), not {len(self.qoi)}")
-        self.weights = checks.shares("weights", weights, count)
+        self.weights = checks.weights("weights", weights, count)
         if self.weights.max() > 1 - 1e-12:
             cause = "samples has only one row" if count == 1 else "weights are all on one sample"
             raise InputError(f"{cause}, so no density can be estimated")

@@ -64,9 +64,9 @@ def many_failures(finished: NDArray[np.bool_]) -> str:
 
 
 def misdrawn(samples: Array, initial: Any, names: list[str]) -> str:
-    """`initial` is as `resolve` gives it. One whose shares cannot be had is taken on trust."""
-    shares = _shares(samples, initial)
-    if shares is None or not (odd := _uneven(shares, names, fitted=initial is None)):
+    """`initial` is as `resolve` gives it. One with no CDF is taken on trust."""
+    uniforms = _to_uniforms(samples, initial)
+    if uniforms is None or not (odd := _uneven(uniforms, names, fitted=initial is None)):
         return ""
     if initial is None:
         finding = "clearly not uniform, yet the initial density is taken to be"
@@ -100,8 +100,8 @@ def iterated(samples: Array) -> str:
     )
 
 
-def _shares(samples: Array, initial: Any) -> Array | None:
-    """Uniform and independent, if the samples are draws from `initial`."""
+def _to_uniforms(samples: Array, initial: Any) -> Array | None:
+    """The probability integral transform: uniform if the samples are draws from `initial`."""
     if initial is None:
         return samples
     if hasattr(initial, "cov") and hasattr(initial, "logpdf"):
@@ -113,13 +113,13 @@ def _shares(samples: Array, initial: Any) -> Array | None:
     return np.column_stack([each.cdf(x) for each, x in zip(parts, samples.T, strict=True)])
 
 
-def _uneven(shares: Array, names: list[str], *, fitted: bool) -> list[str]:
-    count = len(shares)
+def _uneven(uniforms: Array, names: list[str], *, fitted: bool) -> list[str]:
+    count = len(uniforms)
     # The one-sample Kolmogorov–Smirnov test.
     allowed = max(special.kolmogi(_FALSE_ALARMS / len(names)) / np.sqrt(count), _LEAST_DISTANCE)
-    suspect = np.array([_distance_from_uniform(column, fitted) > allowed for column in shares.T])
-    if 1 < len(names) <= _MOST_PARAMETERS and np.ptp(shares, axis=0).all():
-        correlations = np.abs(np.corrcoef(shares.T) - np.eye(len(names)))
+    suspect = np.array([_distance_from_uniform(column, fitted) > allowed for column in uniforms.T])
+    if 1 < len(names) <= _MOST_PARAMETERS and np.ptp(uniforms, axis=0).all():
+        correlations = np.abs(np.corrcoef(uniforms.T) - np.eye(len(names)))
         by_chance = _STANDARD_ERRORS / np.sqrt(count)
         suspect |= correlations.max(axis=0) > max(by_chance, _LEAST_CORRELATION)
     return [name for name, flagged in zip(names, suspect, strict=True) if flagged]

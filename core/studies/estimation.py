@@ -185,7 +185,7 @@ def _from_one_round(study: Study, kind: str, components: Components | None) -> E
 def _outputs(
     kind: str, values: Array, measured: Measured, components: Components | None, parameters: int
 ) -> tuple[Array, Array | None, int]:
-    """Q for each run, its shares of the variance, and how many components rise above the noise."""
+    """Q for each run, its explained variance, and how many components rise above the noise."""
     if kind == "wme" and len(measured.data) > _MOST_WME_OUTPUTS:
         raise InputError(f"the wme map takes up to {_MOST_WME_OUTPUTS} measurements; use pca")
     predictions = measured.predictions(values)

@@ -47,9 +47,9 @@ def corner(
     """For up to `MOST` named parameters, each within its `bounds`."""
     shown, size = list(names), len(names)
     low, high = np.transpose([bounds[index] for index in shown])
-    shares, side = (problem.samples[:, shown] - low) / (high - low), (1 - _GAP) / size
+    scaled, side = (problem.samples[:, shown] - low) / (high - low), (1 - _GAP) / size
     lefts = (np.arange(size) + _GAP / 2) / size
-    bottoms, inside = lefts[::-1], (shares >= 0) & (shares <= 1)
+    bottoms, inside = lefts[::-1], (scaled >= 0) & (scaled <= 1)
     pairs = list(combinations(range(size), 2))
     cells = np.array([*zip(range(size), range(size), strict=True), *pairs])
     left, bottom = lefts[cells[:, 0]], bottoms[cells[:, 1]]
@@ -57,10 +57,10 @@ def corner(
     data = {"corner_cells": {axis: np.c_[ends, ends[:, 0]] for axis, ends in outlines.items()}}
 
     def placed(rows: np.ndarray | int, across: int, up: int) -> np.ndarray:
-        return [lefts[across], bottoms[up]] + side * shares[rows][..., [across, up]]
+        return [lefts[across], bottoms[up]] + side * scaled[rows][..., [across, up]]
 
     # In their own order, evenly spread samples would be thinned into stripes.
-    order = np.random.default_rng(0).permutation(len(shares))
+    order = np.random.default_rng(0).permutation(len(scaled))
 
     def dots(weights: np.ndarray) -> Columns:
         points, scales = [np.empty((0, 2))], [np.empty(0)]
@@ -96,7 +96,7 @@ def corner(
 
     x, updated = lefts[:, None] + side * np.linspace(0, 1, 61), curves("updated")
     # Few runs of a close-up are from the initial density, and it is level and low there anyway.
-    initial = curves("initial") * (np.ptp(shares, axis=0) < 2)[:, None]
+    initial = curves("initial") * (np.ptp(scaled, axis=0) < 2)[:, None]
     top = np.maximum(updated.max(axis=1), 2 * initial.max(axis=1))[:, None] / (0.72 * side)
     y = bottoms[:, None] + updated / top
     data |= {
@@ -105,7 +105,7 @@ def corner(
         "corner_areas": xy(np.c_[x[:, 0], x, x[:, -1]], np.c_[bottoms, y, bottoms]),
     }
     if pairs:
-        cov = mean_and_cov(shares, problem.updated_weights)[1]
+        cov = mean_and_cov(scaled, problem.updated_weights)[1]
         first, second = np.transpose(pairs)
         values = cov[first, second] / np.sqrt(cov[first, first] * cov[second, second] + 1e-300)
         x, y = lefts[second] + side / 2, bottoms[first] + side / 2

@@ -283,5 +283,5 @@ def spectrum(estimate: Estimate) -> Drawing:
 def explained_variance(estimate: Estimate) -> Drawing:
     if estimate.explained_variance is None:
         return Drawing({}, {})
-    data, view = sampled.shares(estimate.explained_variance)
+    data, view = sampled.explained_variance(estimate.explained_variance)
     return Drawing(data, {"shares": view})

@@ -226,7 +226,7 @@ def residuals(fit: Fit, x: np.ndarray, label: str | None = None) -> tuple[dict[s
     return data, View(span, (-reach, reach), label)
 
 
-SHARES = Figure(
+EXPLAINED_VARIANCE = Figure(
     "shares",
     "Share of variance",
     "A bar for each principal component, showing its share of the ensemble's variance.",
@@ -236,7 +236,7 @@ SHARES = Figure(
 )
 
 
-def shares(explained: np.ndarray) -> tuple[dict[str, Columns], View]:
+def explained_variance(explained: np.ndarray) -> tuple[dict[str, Columns], View]:
     index, percent = np.arange(1, len(explained) + 1), 100 * explained
     labels = [number(each, 2) if each >= 0.001 else "≈ 0" if each else "0" for each in percent]
     data = {
@@ -250,14 +250,14 @@ def ratio(problem: DensityProblem) -> str:
     return f"{problem.expected_ratio:.2f} ± {problem.expected_ratio_error:.2f}"
 
 
-def narrowed(shares: Mapping[str, float]) -> str:
+def narrowed(narrowing: Mapping[str, float]) -> str:
     """What the data do to each named parameter's standard deviation, given the share that is left.
 
     A share may exceed 1, by chance or where the weights gather at both ends of a range.
     """
-    less = {name: share for name, share in shares.items() if share < _HARDLY_NARROWER}
+    less = {name: share for name, share in narrowing.items() if share < _HARDLY_NARROWER}
     parts = [f"{name} to {share:.{0 if share >= 0.01 else 2}%}" for name, share in less.items()]
-    same = " or ".join(name for name in shares if name not in less)
+    same = " or ".join(name for name in narrowing if name not in less)
     if not less:
         return f"do not narrow {same}"
     said = f"narrow the standard deviation of {' and of '.join(parts)}"

@@ -14,7 +14,7 @@ from core.formulas.arithmetic import FUNCTIONS
 from core.formulas.model import Model
 from core.formulas.tokens import Token, tokens
 from core.inference.estimate import Estimate
-from core.inference.initial import even_shares
+from core.inference.initial import sobol_points
 
 # Far better is less than half the χ², and a likelihood ratio above e to this power. A lower power
 # warns on fewer data, and more often by chance.
@@ -148,21 +148,21 @@ def _least_chi_squared(residuals: Callable[[Array], Array], model: Model, point:
     """Over the initial densities' quantiles, so that each parameter keeps to its range."""
     from scipy.optimize import least_squares  # slow to import
 
-    def at(shares: Array) -> Array:
-        pairs = zip(model.densities, shares.T, strict=True)
+    def at(uniforms: Array) -> Array:
+        pairs = zip(model.densities, uniforms.T, strict=True)
         return residuals(np.column_stack([density.ppf(own) for density, own in pairs]))
 
-    def jacobian(shares: Array) -> Array:
-        here, *moved = at(shares + 1e-7 * np.eye(len(shares) + 1, len(shares), -1))
+    def jacobian(uniforms: Array) -> Array:
+        here, *moved = at(uniforms + 1e-7 * np.eye(len(uniforms) + 1, len(uniforms), -1))
         return np.asarray((moved - here).T / 1e-7)
 
     ours = [density.cdf(value) for density, value in zip(model.densities, point, strict=True)]
     bounds = 1e-6, 1 - 1e-6
-    starts = np.vstack([ours, even_shares(_STARTS, len(point), np.random.default_rng(0))])
+    starts = np.vstack([ours, sobol_points(_STARTS, len(point), np.random.default_rng(0))])
     starts = starts.clip(*bounds)
     start = starts[np.sum(at(starts) ** 2, axis=1).argmin()]
     with np.errstate(all="ignore"):
         best = least_squares(
-            lambda shares: at(shares[None])[0], start, jacobian, bounds, max_nfev=_MOST_STEPS
+            lambda uniforms: at(uniforms[None])[0], start, jacobian, bounds, max_nfev=_MOST_STEPS
         )
     return float(2 * best.cost)

@@ -84,12 +84,12 @@ class _Stacked:
         from scipy.integrate import LSODA  # slow to import
 
         batch, accuracy, size = self._batch, self._accuracy, len(self._sizes)
-        who, when, shares = self._due(low, high)
+        who, when, fractions = self._due(low, high)
         tolerance = max(accuracy.tolerance / _STRICTER, _LEAST_TOLERANCE)
         # One diagonal to spare: with an exact band, SciPy 1.17 converges as if it lacked the last.
         band = size if len(low) > 1 else None
         solver = LSODA(
-            lambda share, y: self._rates(share, y, low, high),
+            lambda fraction, y: self._rates(fraction, y, low, high),
             0,
             self._y,
             1,
@@ -107,10 +107,10 @@ class _Stacked:
                 return BLOWS_UP
             if self.steps > most_steps:
                 return TOO_STIFF
-            if done < len(shares) and shares[done] <= solver.t:
-                due = slice(done, int(shares.searchsorted(solver.t, "right")))
+            if done < len(fractions) and fractions[done] <= solver.t:
+                due = slice(done, int(fractions.searchsorted(solver.t, "right")))
                 done = due.stop
-                distinct, which = np.unique(shares[due], return_inverse=True)
+                distinct, which = np.unique(fractions[due], return_inverse=True)
                 states = solver.dense_output()(distinct).reshape(len(low), size, -1)
                 values = np.where(self.lost[who[due], None], np.nan, states[who[due], :, which])
                 self.found[:, who[due], when[due]] = values.T
@@ -118,16 +118,19 @@ class _Stacked:
         return ""
 
     def _due(self, low: Array, high: Array) -> tuple[Indices, Indices, Array]:
-        """The member and the time of each value between two stops, in the order of their shares."""
+        """The member, the time and the fraction of the way of each value between two stops."""
         times = self._batch.times[self._batch.experiment]
         who, when = np.nonzero((low[:, None] < times) & (times <= high[:, None]))
-        shares = (times[who, when] - low[who]) / (high - low)[who]
-        order = np.argsort(shares)
-        return who[order], when[order], shares[order]
+        fractions = (times[who, when] - low[who]) / (high - low)[who]
+        order = np.argsort(fractions)
+        return who[order], when[order], fractions[order]
 
-    def _rates(self, share: float, y: Array, low: Array, high: Array) -> Array:
+    def _rates(self, fraction: float, y: Array, low: Array, high: Array) -> Array:
         batch, states = self._batch, y.reshape(len(low), -1).T
-        t, derivatives = batch.inside(low + share * (high - low), low, high), np.empty_like(states)
+        t, derivatives = (
+            batch.inside(low + fraction * (high - low), low, high),
+            np.empty_like(states),
+        )
         for at, rate in enumerate(batch.rates(t, states)):
             derivatives[at] = rate
         if not np.isfinite(derivatives.sum()):

@@ -211,22 +211,22 @@ class ErrorColumns:
         if word := self._word(layout):
             return word, []
         sigma, notes = np.full(data.shape, np.nan), []
-        shares = np.full(data.shape, np.nan)
+        relative = np.full(data.shape, np.nan)
         for measured, bars in self.bars.items():
             own = (layout.cell_columns == measured) & (layout.cell_rows != ABSENT)
             values, note = self._values(bars, measured)
             sigma[own] = values[layout.cell_rows[own]]
             notes.append(note)
             if self._is_relative(bars, measured):
-                shares[own] = sigma[own] / (1 if bars.column in table.percentages else 100)
-                sigma[own] = shares[own] * np.abs(data[own])
+                relative[own] = sigma[own] / (1 if bars.column in table.percentages else 100)
+                sigma[own] = relative[own] * np.abs(data[own])
                 notes.append(f"{table.column(bars.column)} is read as a percentage of the reading.")
         notes = list(dict.fromkeys(filter(None, notes)))
         for output in range(len(data)):
-            notes += self._of_means(sigma[output], shares[output], layout, output, needed[output])
+            notes += self._of_means(sigma[output], relative[output], layout, output, needed[output])
         # One percentage for all follows the prediction, which spares the bias of a low reading.
-        if np.ptp(shares[needed]) == 0 and shares[needed][0] > 0:
-            return f"{100 * shares[needed][0]:.12g}%", notes
+        if np.ptp(relative[needed]) == 0 and relative[needed][0] > 0:
+            return f"{100 * relative[needed][0]:.12g}%", notes
         for output, place in np.argwhere(needed & ~(sigma > 0))[:1]:
             at = self.bars[layout.cell_columns[output, place]].column
             raise table.error("this reading needs a σ above 0", layout.cell_rows[output, place], at)
@@ -278,7 +278,7 @@ class ErrorColumns:
         return sigma, f"{table.column(bars.column)} is taken to be {bars.kind}."
 
     def _of_means(
-        self, sigma: Array, shares: Array, layout: Layout, output: int, needed: np.ndarray
+        self, sigma: Array, relative: Array, layout: Layout, output: int, needed: np.ndarray
     ) -> list[str]:
         """Turn one output's standard deviations into the standard errors of its means, in place."""
         table, counted = self._table, {m: b for m, b in self.bars.items() if b.counts is not None}
@@ -295,11 +295,11 @@ class ErrorColumns:
         assert of_counts is not None
         names = joined([table.column(at), table.column(of_counts)])
         note = f"Each reading is taken for a mean, so its σ is SD/√N, from {names}."
-        if np.isnan(shares).all() and (pooled := _pooled(sigma[own], counts[own])):
+        if np.isnan(relative).all() and (pooled := _pooled(sigma[own], counts[own])):
             sigma[own] = pooled
             note += f" The SDs differ no more than chance allows, so they are pooled: {pooled:.3g}."
         sigma[own] /= np.sqrt(counts[own])
-        shares[own] /= np.sqrt(counts[own])
+        relative[own] /= np.sqrt(counts[own])
         return [note]
 
 

@@ -92,7 +92,7 @@ class _Grid:
 
 
 def _cubic_spline(t: Array) -> list[Array]:
-    """The shares of the four nodes around a point that lies `t` past the second."""
+    """The weights of the four nodes around a point that lies `t` past the second."""
     s = 1 - t
     first, last = s * s * s * (1 / 6), t * t * t * (1 / 6)
     second = 2 / 3 - t * t + 3 * last

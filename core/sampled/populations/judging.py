@@ -178,8 +178,8 @@ def _on_a_plateau(problem: Update, outcomes: Outcomes) -> np.ndarray:
     if any(len(levels) == len(problem.qoi) for levels in outcomes.predictions.scores.levels):
         return found
     plateau = np.unique(outcomes.predictions.scores(problem.qoi), axis=0, return_inverse=True)[1]
-    shares = np.bincount(plateau.ravel(), problem.updated_weights)
-    for each in np.flatnonzero(shares > _TAIL - _TAIL_SLACK):
+    masses = np.bincount(plateau.ravel(), problem.updated_weights)
+    for each in np.flatnonzero(masses > _TAIL - _TAIL_SLACK):
         on_it = problem.samples[plateau.ravel() == each]
         found |= on_it.std(axis=0) > _OPEN_IF_EQUAL * problem.updated_std
     return found

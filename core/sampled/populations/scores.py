@@ -35,9 +35,9 @@ class OutputScores:
         ranks = []
         for column in _rounded(qoi).T:
             levels, rank = np.unique(column, return_inverse=True)
-            shares = np.bincount(rank, weights)
-            # A level stands at the middle of its share, so that equal predictions stay equal.
-            scores = special.ndtri(np.clip(np.cumsum(shares) - shares / 2, 1e-12, 1 - 1e-12))
+            masses = np.bincount(rank, weights)
+            # A level stands at the middle of its mass, so that equal predictions stay equal.
+            scores = special.ndtri(np.clip(np.cumsum(masses) - masses / 2, 1e-12, 1 - 1e-12))
             kept: Any = slice(None)
             if knots:
                 wanted = np.linspace(scores[0], scores[-1], knots)[:-1]

@@ -23,7 +23,7 @@ FIGURES = (
     corner.CORNER,
     sample_views.marginals_figure(truth="truth"),
     sample_views.residuals_figure("measurement"),
-    sample_views.SHARES,
+    sample_views.EXPLAINED_VARIANCE,
     solved.PLANE,
     solved.CURVES,
     solved.SPECTRUM,

@@ -87,10 +87,10 @@ def frame(controls: Poisson) -> Frame:
         "knots": xy(poisson.spline(best)[0][1:-1], span[0], text=names),
     }
     plane = _close_up(problem, best, span) if controls.zoom else View(span, span)
-    shares, shares_view = views.shares(run.explained_variance)
+    bars, bars_view = views.explained_variance(run.explained_variance)
     residuals, residuals_view = views.residuals(run.fit, np.sort(run.sensors[:, 1]))
     data |= views.joint(problem, best) | views.joint_directions(run.informed, plane, along=0.28)
-    data |= shares | residuals
+    data |= bars | residuals
     data |= views.marginals(
         problem, dict(enumerate(names)), [bounds] * len(best), best, uniform=True
     )
@@ -110,7 +110,7 @@ def frame(controls: Poisson) -> Frame:
         [views.diagnostics(problem, Row("‖MUD − λ†‖", [error])), views.estimates(problem, names)],
         {"Verdict": _verdict(problem, controls)},
         {
-            "shares": shares_view,
+            "shares": bars_view,
             "residuals": residuals_view,
             "flux": View(y=span),
             "joint": plane,
@@ -196,8 +196,8 @@ def _sentence(run: poisson.Experiment, error: float) -> str:
     )
     if not run.problem.has_interval:
         return f"{start} Too few samples carry the weight to give an interval yet."
-    shares = dict(zip(lambdas(2), run.problem.narrowing[:2], strict=True))
-    return f"{start} The data {views.narrowed(shares)}."
+    narrowing = dict(zip(lambdas(2), run.problem.narrowing[:2], strict=True))
+    return f"{start} The data {views.narrowed(narrowing)}."
 
 
 def _notes(controls: Poisson, run: poisson.Experiment) -> list[str]:

@@ -90,7 +90,7 @@ FIGURES = (
         ),
         aspect=1,
     ),
-    views.SHARES,
+    views.EXPLAINED_VARIANCE,
     _pattern(1),
     _pattern(2),
     *planning.FIGURES,

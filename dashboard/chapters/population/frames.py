@@ -77,7 +77,7 @@ def frame(controls: Line) -> Frame:
     top = ceiling(1.2 * max(data[name]["y"].max() for name in fitted if name in data))
     view = View(padded(min(bounds[0], 3), max(bounds[1], 17)), (-0.04 * top, top))
     if truth:
-        working = np.flatnonzero(truth.shares)
+        working = np.flatnonzero(truth.weights)
         places, names = np.take(truth.medians, working), np.take(["A", "B"], working)
         data["machines"] = xy(places, 0.98 * top, text=names)
     return Frame(

@@ -136,15 +136,15 @@ def _plane(pair: LinearProblem, estimates: np.ndarray) -> dict[str, Columns]:
 
 
 def _gap(setup: Devices, repeats: int) -> tuple[dict[str, Columns], str]:
-    (shares,) = setup.posterior_shares(np.array([repeats]))
+    (ratios,) = setup.variance_ratios(np.array([repeats]))
     data = {
         "whole": xy(FINE_REPEATS[[0, -1]], 1),
-        "shares": xy(FINE_REPEATS, setup.posterior_shares(FINE_REPEATS).T),
-        "shares_now": xy(repeats, shares),
-        "gap": uprights(repeats, shares.min(), 1),
+        "shares": xy(FINE_REPEATS, setup.variance_ratios(FINE_REPEATS).T),
+        "shares_now": xy(repeats, ratios),
+        "gap": uprights(repeats, ratios.min(), 1),
     }
     return data, (
-        f"At N = {repeats:,}, the posterior variance is {shares.min():.1%} of the updated one in "
+        f"At N = {repeats:,}, the posterior variance is {ratios.min():.1%} of the updated one in "
         "the direction where they differ most."
     )
 

@@ -260,8 +260,8 @@ def _sentence(problem: DensityProblem, winds: np.ndarray) -> str:
     start = f"With {counted(problem.qoi.shape[1], 'component')}, {start}"
     if not problem.has_interval:
         return f"{start} leave too few runs with any weight to give an interval yet."
-    shares = dict(zip(("the slope", "the cap"), problem.narrowing, strict=True))
-    return f"{start} {views.narrowed(shares)}."
+    narrowing = dict(zip(("the slope", "the cap"), problem.narrowing, strict=True))
+    return f"{start} {views.narrowed(narrowing)}."
 
 
 CHAPTER = Chapter(

@@ -53,8 +53,8 @@ def test_with_a_round_belief_no_eigenvector_moves_with_the_repeats():
 def test_posterior_shares_are_the_generalised_eigenvalues_of_the_two_covariances():
     setup = Devices(3, 7, sigma=10.0, alpha=2.0, condition_number=50.0, seed=0)
     problem = setup.problem(20)
-    shares = linalg.eigvalsh(problem.posterior_cov, problem.updated_cov)
-    assert_allclose(np.sort(setup.posterior_shares(np.array([20]))[0]), shares[:3])
+    ratios = linalg.eigvalsh(problem.posterior_cov, problem.updated_cov)
+    assert_allclose(np.sort(setup.variance_ratios(np.array([20]))[0]), ratios[:3])
 
 
 def test_repeated_experiments_scatter_as_the_informed_variance():

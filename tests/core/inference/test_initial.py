@@ -7,7 +7,7 @@ from core.inference import initial
 from tests.core.formulas.models import typed
 
 SAMPLES = np.linspace(1.5, 2, 50)[:, None]
-SHARES = [0.01, 0.3, 0.9]
+PROBABILITIES = [0.01, 0.3, 0.9]
 
 
 def read(text):
@@ -28,7 +28,7 @@ def read(text):
 def test_a_distribution_means_the_same_in_a_flag_and_in_a_model(text, expected):
     model = typed(f"y = a * t\na ~ {text}")
     for density in (read(text)[0], read(f"a ~ {text}")[0], model.densities[0]):
-        assert density.ppf(SHARES) == pytest.approx(expected.ppf(SHARES))
+        assert density.ppf(PROBABILITIES) == pytest.approx(expected.ppf(PROBABILITIES))
         assert density.logpdf(SAMPLES) == pytest.approx(expected.logpdf(SAMPLES))
 
 
@@ -44,7 +44,7 @@ def test_a_distribution_means_the_same_in_a_flag_and_in_a_model(text, expected):
     ],
 )
 def test_the_range_that_was_used_is_said(text, expected, words):
-    assert read(text)[0].ppf(SHARES) == pytest.approx(expected.ppf(SHARES))
+    assert read(text)[0].ppf(PROBABILITIES) == pytest.approx(expected.ppf(PROBABILITIES))
     assert words in initial.notes(read(text), ["a"])[0]
 
 

@@ -123,4 +123,4 @@ def test_the_hierarchical_model_has_the_greatest_likelihood():
 
     best = optimize.minimize(cost, [7, 12, 0.3, 0.1], method="Nelder-Mead").x
     fitted = springs.Population.fitted(sags, 120, 0.06, 2)
-    assert [*fitted.medians, fitted.shares[0], fitted.log_std] == approx(best, rel=0.01)
+    assert [*fitted.medians, fitted.weights[0], fitted.log_std] == approx(best, rel=0.01)
