@@ -21,8 +21,9 @@ def declare(add: Any) -> None:
     add("--sigma", metavar="S", help=sigmas)
     add("--runs", type=values.count, default=fitting.RUNS, help=f"default: {fitting.RUNS}")
     add("--components", type=values.components, metavar="K", help="a count, a share, or auto")
-    add("--correlation", type=float, default=0.0, metavar="R", help="of neighbouring measurements")
-    add("--seed", type=int, default=0, help="for the samples")
+    neighbours = "of neighbouring measurements"
+    add("--correlation", type=values.number, default=0.0, metavar="R", help=neighbours)
+    add("--seed", type=values.whole, default=0, help="for the samples")
     add("--json", action="store_true", help="print one JSON object")
     figures.declare_option(add)
     flags.add_reading(add)

@@ -41,6 +41,10 @@ def test_an_exported_slide_works_from_a_file_offline(tab, tmp_path):
     assert tab.settle().drawn()["map"] == [approx([0.625], abs=1e-3), approx([0.375], abs=1e-3)]
     assert "2,000 times" in tab.text(".readouts")
     assert tab.type("alpha", 1).drawn()["map"] == [approx([0.5]), approx([1 / 3])]
+    assert tab.type("alpha", "0,1").value("alpha") == 0.1
+    for doubtful in ("1,000", "0x10", "1/2"):
+        assert tab.type("alpha", doubtful).value("alpha") == 0.1
+        assert f"{doubtful}: this copy reads only a plain number" in tab.text(".notices")
 
 
 def test_the_export_button_keeps_the_settings(visit, tab, tmp_path):

@@ -5,8 +5,17 @@ import { merged } from "mud/controls/steering";
 import { fields, spell } from "mud/work/address";
 
 const NEEDS_PROGRAM = "That needs the full MUD Explorer program. In this copy, one slider of each picture works.";
+const ONLY_PLAIN = "this copy reads only a plain number, such as 0.5 or 1500.";
 const MOST_NAMED = 3;
 const DISPLAY = ["present", "theme", "step", "reveal", "details", "enlarge"];
+
+// With no server, core/base/numerals.py is out of reach. This reads its plainest forms, and gives
+// NaN for the rest. Like that reader, it does not guess whether 1,500 has decimals or thousands.
+function plainNumber(typed) {
+  const text = String(typed).trim().replaceAll("−", "-");
+  const plain = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(text) && !/^[-+]?[1-9]\d{0,2},\d{3}$/.test(text);
+  return plain ? Number(text.replace(",", ".")) : NaN;
+}
 
 const same = (a, b) => a === b || (a !== "" && Number(a) === Number(b));
 const refusal = (notice) => ({ failed: true, notices: [notice] });
@@ -88,8 +97,8 @@ export class Recorded {
     }
     const { slider } = this.#reel;
     if (reset || names.some((name) => name !== slider)) return this.#reply([NEEDS_PROGRAM]);
-    const value = Number(String(values[slider]).replace("−", "-").replace(",", ".") || NaN);
-    if (Number.isNaN(value)) return this.#reply([`Could not use ${slider}=${values[slider]}: it is not a number.`]);
+    const value = plainNumber(values[slider]);
+    if (!Number.isFinite(value)) return this.#reply([`Could not use ${slider}=${values[slider]}: ${ONLY_PLAIN}`]);
     this.#value = value;
     return this.#reply(this.#inexact());
   }

@@ -49,6 +49,13 @@ def test_options(capsys, options, words):
     assert (status, words in out) == (0, True), out
 
 
+@pytest.mark.parametrize("command", [["fit", MODEL, TABLE, "--runs", 200], ESTIMATE])
+def test_flags_read_numbers_as_the_page_does(capsys, command):
+    plain = run(capsys, *command, "--correlation", "0.25", "--seed", "2000", "--json")
+    assert plain[0] == 0
+    assert run(capsys, *command, "--correlation", "1/4", "--seed", "2,000", "--json") == plain
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
