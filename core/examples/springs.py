@@ -12,6 +12,7 @@ from scipy import special
 from core.base.checks import Array
 from core.maps.mean_error import wme_map
 from core.numerics.distributions import Normal
+from core.numerics.weighted import Quantiles
 from core.sampled.context import Context
 from core.sampled.densities import Curve
 from core.sampled.problem import Bounds, DensityProblem
@@ -145,5 +146,4 @@ class Batch:
 def intervals(densities: Curve) -> Array:
     """The middle 95% of each row's density, on an even grid."""
     x, density = np.atleast_2d(*densities)
-    below = (np.cumsum(density, axis=1) - density / 2) / density.sum(axis=1, keepdims=True)
-    return np.array([np.interp([0.025, 0.975], *row) for row in zip(below, x, strict=True)])
+    return Quantiles(x, density / density.sum(axis=1, keepdims=True)).at([0.025, 0.975])

@@ -13,6 +13,9 @@ from core.reports.verdict import Verdict
 
 # Residuals below this multiple of σ are those of data without noise, not of a σ that is too large.
 _NOISELESS = 1e-3
+# Measurements with equal σ count as groups if the average one is larger than this. Smaller groups
+# would be error bars that agree by chance.
+_USUAL_GROUP = 5
 
 
 def judge_fit(
@@ -124,7 +127,8 @@ def _uneven(fault: Fault, names: list[str], given: Array) -> Verdict:
     among = listed([quoted(names[at]) for at in np.flatnonzero(noisy).tolist()], 3)
     # Measurements that have a σ of their own already stay apart.
     levels, before = np.unique(given, return_inverse=True)
-    labels = 2 * before * (len(levels) < len(given) / 5) + noisy
+    are_groups = len(levels) < len(given) / _USUAL_GROUP
+    labels = 2 * before + noisy if are_groups else noisy.astype(int)
     labels = labels if np.unique(labels, return_counts=True)[1].min() >= LEAST_IN_A_GROUP else noisy
     return Verdict.of(
         "uneven_noise",

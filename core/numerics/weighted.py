@@ -29,7 +29,8 @@ class Quantiles:
 def draws(weights: Array, count: int) -> NDArray[np.intp]:
     """Systematic resampling (Kitagawa 1996), with the same draws each time.
 
-    The samples are shuffled first, as they may follow a pattern.
+    The samples are shuffled first, as they may follow a pattern. These draws vary less than
+    independent ones, so they suit our own summaries. `draw_updated` gives users independent draws.
     """
     order = np.random.default_rng(0).permutation(len(weights))
     return order[np.searchsorted(np.cumsum(weights[order]), (np.arange(count) + 0.5) / count)]

@@ -76,6 +76,8 @@ def corner(
         " to ".join(supported(end, 3 * (b - a)) for end in (a, b))
         for a, b in zip(low, high, strict=True)
     ]
+    # Where there is no room for them side by side, every other one stands lower.
+    drop = 0.035 if max(map(len, ranges)) > longest else 0.0
     data |= {
         "corner_initial": dots(problem.weights),
         "corner_updated": dots(problem.updated_weights),
@@ -83,8 +85,7 @@ def corner(
         "corner_names": xy(lefts, bottoms + side, text=[_cut(n, longest) for n in names.values()]),
         "corner_ranges": xy(
             lefts + side / 2,
-            # Where there is no room for them side by side, every other one stands lower.
-            -0.035 * (np.arange(size) % 2) * (max(map(len, ranges)) > longest) + lefts[0],
+            lefts[0] - drop * (np.arange(size) % 2),
             text=ranges,
         ),
     }

@@ -15,12 +15,16 @@ from core.formulas.model import Model
 from core.formulas.tokens import Token, tokens
 from core.inference.estimate import Estimate
 from core.inference.initial import sobol_points
+from core.numerics.least_squares import jacobian
 
 # Far better is less than half the χ², and a likelihood ratio above e to this power. A lower power
 # warns on fewer data, and more often by chance.
 _DECISIVE = 7.0
 # The other meaning is fitted from the best of so many draws, in at most so many steps.
 _STARTS, _MOST_STEPS = 64, 25
+# The fit keeps this far from the probabilities 0 and 1, whose quantiles may be infinite. A finite
+# difference is shorter, so that it cannot reach them either.
+_MARGIN, _DIFFERENCE = 1e-6, 1e-7
 
 
 class _Habit(NamedTuple):
@@ -152,17 +156,17 @@ def _least_chi_squared(residuals: Callable[[Array], Array], model: Model, point:
         pairs = zip(model.densities, uniforms.T, strict=True)
         return residuals(np.column_stack([density.ppf(own) for density, own in pairs]))
 
-    def jacobian(uniforms: Array) -> Array:
-        here, *moved = at(uniforms + 1e-7 * np.eye(len(uniforms) + 1, len(uniforms), -1))
-        return np.asarray((moved - here).T / 1e-7)
+    def derivatives(uniforms: Array) -> Array:
+        # In one batch, where SciPy's own differences would solve the model once for each parameter.
+        return jacobian(at, uniforms, np.full(len(uniforms), _DIFFERENCE))[1]
 
     ours = [density.cdf(value) for density, value in zip(model.densities, point, strict=True)]
-    bounds = 1e-6, 1 - 1e-6
+    bounds = _MARGIN, 1 - _MARGIN
     starts = np.vstack([ours, sobol_points(_STARTS, len(point), np.random.default_rng(0))])
     starts = starts.clip(*bounds)
     start = starts[np.sum(at(starts) ** 2, axis=1).argmin()]
     with np.errstate(all="ignore"):
         best = least_squares(
-            lambda uniforms: at(uniforms[None])[0], start, jacobian, bounds, max_nfev=_MOST_STEPS
+            lambda uniforms: at(uniforms[None])[0], start, derivatives, bounds, max_nfev=_MOST_STEPS
         )
     return float(2 * best.cost)
