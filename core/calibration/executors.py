@@ -29,6 +29,12 @@ class Failure:
         Its parameters.
     error : Exception
         What went wrong.
+
+    Examples
+    --------
+    >>> (failure,) = run_ensemble(lambda sample: [1 / float(sample[0])], [[2.0], [0.0]]).failures
+    >>> failure.index, failure.sample, type(failure.error).__name__
+    (1, array([0.]), 'ZeroDivisionError')
     """
 
     index: int
@@ -50,6 +56,12 @@ class Runs:
         A row for each run that finished, in the order in which the samples were given.
     failures : list of Failure
         The others.
+
+    Examples
+    --------
+    >>> runs = run_ensemble(lambda sample: [1 / float(sample[0])], [[2.0], [0.0], [4.0]])
+    >>> runs.samples.ravel(), runs.predictions.ravel(), len(runs.failures)
+    (array([2., 4.]), array([0.5 , 0.25]), 1)
     """
 
     samples: Array

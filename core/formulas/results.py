@@ -33,6 +33,14 @@ class Derived(Summarised):
         Their standard deviations; NaN where the runs cannot tell them.
     interval : ndarray
         A row for each, with the ends of its 95% interval.
+
+    Examples
+    --------
+    >>> import core
+    >>> model = "y = a * t; at_ten = 10 * a; a ~ between(0, 5)"
+    >>> derived = core.fit_model(model, {"t": [1, 2, 3], "y": [2, 4, 6]}, sigma=0.1).derived
+    >>> derived.names, derived.interval.round(1)
+    (['at_ten'], array([[19.5, 20.5]]))
     """
 
     names: list[str]
@@ -60,6 +68,14 @@ class ModelFit(Estimate):
         The `names`, `mud`, `std` and `interval` of the lines that depend only on parameters.
     columns : list of ColumnUse
         The `name` and `role` of each column of the table.
+
+    Examples
+    --------
+    >>> import core
+    >>> table = {"t": [1, 2, 3], "y": [2, 4, 6]}
+    >>> found = core.fit_model("y = a * t; a ~ between(0, 5)", table, sigma=0.1)
+    >>> found.parameters, found.problem.mud_point.round(1), found.derived.names
+    (['a'], array([2.]), [])
     """
 
     derived: Derived = field(kw_only=True)

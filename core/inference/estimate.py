@@ -41,6 +41,15 @@ class Estimate(Summarised):
         If the samples are a surrogate's, its error in Q, in units of the noise.
     notes, warnings : list of str
         How the inputs were understood, and what to check.
+
+    Examples
+    --------
+    >>> import core
+    >>> from core.examples import cooling
+    >>> ensemble = core.read_ensemble(cooling.ENSEMBLE)
+    >>> result = core.estimate(ensemble, core.read_observations(cooling.OBSERVATIONS))
+    >>> result.parameters, result.map, result.sigma_source
+    (['start', 'room', 'rate'], 'pca', 'given')
     """
 
     parameters: list[str]

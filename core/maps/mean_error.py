@@ -31,6 +31,12 @@ class MeanErrorMap:
         The map's value at each sample.
     observed_sigma : ndarray, shape (devices,)
         The standard deviation of each output at the true parameter, where its mean is zero.
+
+    Examples
+    --------
+    >>> mapped = mean_error_map([[1.0], [2.0]], [[0.5, 1.5, 1.0, 1.0]], sigma=0.5)
+    >>> mapped.qoi.ravel(), mapped.observed_sigma
+    (array([0., 1.]), array([0.25]))
     """
 
     qoi: Array

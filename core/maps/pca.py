@@ -40,6 +40,12 @@ class PCAMap:
         Each component's fraction of the total variance of the whitened predictions.
     components : ndarray, shape (components, measurements)
         Each component's unit vector. A component in which the ensemble does not vary is all zeros.
+
+    Examples
+    --------
+    >>> mapped = pca_map([[0, 0], [3, 4], [6, 8]], data=[3, 4], sigma=1, components=1)
+    >>> mapped.components.round(2), mapped.explained_variance.round(2)
+    (array([[0.6, 0.8]]), array([1.]))
     """
 
     qoi: Array

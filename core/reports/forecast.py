@@ -32,6 +32,14 @@ class Forecast(Summarised):
         The probability within the interval, such as 0.95.
     teaches_most : str or None
         The unmeasured output with the largest `std / sigma`, which is the best to measure next.
+
+    Examples
+    --------
+    >>> import core
+    >>> problem = core.LinearProblem([[1]], [2], initial_cov=100, observed_cov=1)
+    >>> forecast = problem.forecast([[3]])
+    >>> forecast.mud, forecast.std, forecast.interval.round(2)
+    (array([6.]), array([3.]), array([[ 0.12, 11.88]]))
     """
 
     outputs: list[str]

@@ -322,7 +322,7 @@ class Places(Text):
 class Controls(param.Parameterized):
     """A chapter's controls. A subclass declares them in the order in which they are shown.
 
-    It may also override the hooks below.
+    Each control is a class attribute, and an instance holds the current value under that name.
 
     Examples
     --------

@@ -41,6 +41,13 @@ class LiveCell(Connection):
         For a model, the value of each parameter's slider, under the parameter's name.
     result : LinearProblem, DensityProblem, Estimate or None
         What the page shows now. It is None for a chapter that has no single result.
+
+    Examples
+    --------
+    >>> import core, dashboard
+    >>> cell = dashboard.show(core.LinearProblem([[1, 1]], [1], initial_cov=[3, 1]))
+    >>> cell.settings["alpha"], cell.result.mud_point
+    (1.0, array([0.75, 0.25]))
     """
 
     def __init__(self, chapter: Chapter, controls: Controls) -> None:

@@ -27,6 +27,14 @@ class Observations:
         The standard deviation of each value's noise, if the file gives it.
     notes : list of str
         Every guess that was made about the file.
+
+    Examples
+    --------
+    >>> import core
+    >>> from core.examples import cooling
+    >>> seen = core.read_observations(cooling.OBSERVATIONS)
+    >>> seen.names[0], seen.values.shape, float(seen.sigma[0])
+    ('minute_0', (30,), 2.0)
     """
 
     source: str
@@ -85,6 +93,14 @@ class Ensemble:
         The time of each predicted column, if a set of arrays gives it.
     notes : list of str
         Every guess that was made about the files.
+
+    Examples
+    --------
+    >>> import core
+    >>> from core.examples import cooling
+    >>> ensemble = core.read_ensemble(cooling.ENSEMBLE)
+    >>> dict(zip(ensemble.names, ensemble.values.T))["rate"].shape
+    (2000,)
     """
 
     source: str

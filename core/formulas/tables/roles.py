@@ -59,6 +59,14 @@ class ColumnUse:
         "input", "measured", "σ", "1/σ", "1/σ²", "N", "label" or "unused".
     detail : str
         What the role does not say, such as whose σ it is.
+
+    Examples
+    --------
+    >>> import core
+    >>> table = {"t": [1, 2, 3], "y": [2, 4, 6], "sigma": [0.1, 0.1, 0.2]}
+    >>> columns = core.fit_model("y = a * t; a ~ between(0, 5)", table).columns
+    >>> [(each.name, each.role) for each in columns]
+    [('t', 'input'), ('y', 'measured'), ('sigma', 'σ')]
     """
 
     name: str
