@@ -1,5 +1,10 @@
 """Would other parameters fit the late data than fit the early ones?
 
+The statistic is the likelihood ratio for a change point at an unknown place in a linear regression
+(Quandt 1960, Journal of the American Statistical Association 55, 324–330). Each place is tried with
+separate parameters before and after it, and the best is kept. We add a comparison with smooth
+errors of the model (`smooth_gain`), which would otherwise pass for a change.
+
 Everything is whitened: the model moves along the rows of `basis`, and leaves the residual `white`.
 A gain is a fall in χ².
 """

@@ -136,7 +136,7 @@ class KDE:
 
 
 def fitted_bandwidth(points: Array, count: float | None = None) -> Array:
-    """A bandwidth that keeps modes apart, where Scott's rule takes them for one wide mode.
+    """A plug-in bandwidth, which keeps modes apart where Scott's rule takes them for one.
 
     The best width for `count` points follows from the roughness ∫(Δπ)² of their density. That is
     estimated with a somewhat wider kernel, and the two are narrowed in turn until they agree.
