@@ -166,9 +166,8 @@ class Experiment:
         Any other knots are held at MUD.
         """
         gradient, mud = self.jacobian[component, :2], self.problem.mud_point[:2]
-        edges = mud + np.outer(
-            np.array([-2, 2]) - self.at_mud[component], gradient / (gradient @ gradient)
-        )
+        to_edges = np.array([-2, 2]) - self.at_mud[component]
+        edges = mud + np.outer(to_edges, gradient / (gradient @ gradient))
         along = _STRIP_REACH * np.array([-gradient[1], gradient[0]]) / np.linalg.norm(gradient)
         return np.vstack([edges - along, edges[::-1] + along])
 

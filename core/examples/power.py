@@ -41,9 +41,8 @@ class BiasedInitial:
         if self.bias < 1e-6:
             return 2 * probabilities - 1
         low, high = self._edges
-        return np.clip(
-            self.guess + special.ndtri(low + probabilities * (high - low)) / self.bias, -1, 1
-        )
+        scores = special.ndtri(low + probabilities * (high - low))
+        return np.clip(self.guess + scores / self.bias, -1, 1)
 
     @property
     def _edges(self) -> Array:

@@ -60,9 +60,8 @@ class LinearFit:
         coefficients = inverse @ ((values - level) * roots)
         leverage = np.einsum("ij,ji->i", design, inverse) + fractions
         errors = values - level - (points - centre) @ coefficients
-        return cls(
-            centre, level, coefficients, errors / np.maximum(1 - leverage, _LEAST_ROOM)[:, None]
-        )
+        left_out = errors / np.maximum(1 - leverage, _LEAST_ROOM)[:, None]
+        return cls(centre, level, coefficients, left_out)
 
 
 def least_runs(parameters: int) -> int:

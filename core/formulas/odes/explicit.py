@@ -121,11 +121,8 @@ def solve(batch: SystemBatch, accuracy: Accuracy) -> Trajectories:
                 for each in (new - before, derivatives[6] - derivatives[5])
             )
             held_back += h * turned > _NEARLY_UNSTABLE * moved
-        t, y, derivatives[0] = (
-            reached,
-            np.where(taken, new, y),
-            np.where(taken, derivatives[6], derivatives[0]),
-        )
+        t, y = reached, np.where(taken, new, y)
+        derivatives[0] = np.where(taken, derivatives[6], derivatives[0])
         peak = np.maximum(peak, np.abs(y))
         # The usual control for order 5: a safety factor, and at most a fivefold change.
         following = h * np.clip(0.9 * (errors + 1e-9) ** -0.2, 0.2, 5)

@@ -127,10 +127,8 @@ class _Stacked:
 
     def _rates(self, fraction: float, y: Array, low: Array, high: Array) -> Array:
         batch, states = self._batch, y.reshape(len(low), -1).T
-        t, derivatives = (
-            batch.inside(low + fraction * (high - low), low, high),
-            np.empty_like(states),
-        )
+        t = batch.inside(low + fraction * (high - low), low, high)
+        derivatives = np.empty_like(states)
         for at, rate in enumerate(batch.rates(t, states)):
             derivatives[at] = rate
         if not np.isfinite(derivatives.sum()):
